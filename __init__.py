@@ -1,0 +1,1 @@
+"""FaultNet: 3-D fault networks from earthquake catalogs."""

@@ -1,0 +1,1 @@
+"""Earthquake catalogs and the frame in km that they are worked in."""

@@ -1,0 +1,84 @@
+"""The earthquake catalog that every method takes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, fields, replace
+
+import numpy as np
+
+from ..errors import FaultNetError
+from ..language import tr
+from .frame import Frame
+
+_NOT_GIVEN = np.empty(0)
+
+
+def _not_given() -> np.ndarray:
+    return _NOT_GIVEN
+
+
+@dataclass(frozen=True, eq=False)
+class Catalog:
+    """N located events. Only `hypocenters` is needed; what is left out is filled in as unknown."""
+
+    hypocenters: np.ndarray
+    """(N, 3) km in `frame`: x east, y north, z down. Always finite."""
+    frame: Frame = field(default_factory=Frame)
+    event_id: np.ndarray = field(default_factory=_not_given)
+    """(N,) `str` objects; empty where unknown."""
+    time: np.ndarray = field(default_factory=_not_given)
+    """(N,) `datetime64[ms]`, UTC; NaT where unknown."""
+    mag: np.ndarray = field(default_factory=_not_given)
+    """(N,); NaN where unknown."""
+    covariance: np.ndarray = field(default_factory=_not_given)
+    """(N, 3, 3) 1σ location covariance in km², along true east, north and down; or NaN."""
+    weight: np.ndarray = field(default_factory=_not_given)
+    """(N,) how many events each row stands for; 1 unless given."""
+    mechanism: np.ndarray = field(default_factory=_not_given)
+    """(N, 3) strike from true north, dip and rake of one nodal plane, in degrees; or NaN."""
+    row: np.ndarray = field(default_factory=_not_given)
+    """(N,) the position of each event in the table or layer that it was read from."""
+
+    def __post_init__(self) -> None:
+        hypocenters = np.asarray(self.hypocenters, dtype=float)
+        if hypocenters.ndim != 2 or hypocenters.shape[1] != 3:
+            raise FaultNetError(tr("Hypocenters must be an array of N rows of x, y and depth."))
+        if not np.isfinite(hypocenters).all():
+            raise FaultNetError(tr("Hypocenters must be finite: leave out events with no location."))
+        object.__setattr__(self, "hypocenters", hypocenters)
+        count = len(hypocenters)
+        unknown = {
+            "event_id": np.full(count, "", dtype=object),
+            "time": np.full(count, "NaT", dtype="datetime64[ms]"),
+            "mag": np.full(count, np.nan),
+            "covariance": np.broadcast_to(np.nan, (count, 3, 3)),
+            "weight": np.ones(count),
+            "mechanism": np.broadcast_to(np.nan, (count, 3)),
+            "row": np.arange(count),
+        }
+        for name, default in unknown.items():
+            given = getattr(self, name)
+            values = default if given is _NOT_GIVEN else np.asarray(given, dtype=default.dtype)
+            if values.shape != default.shape:
+                raise FaultNetError(
+                    tr("The catalog's {name} has shape {given}, but must have {wanted}.").format(
+                        name=name, given=values.shape, wanted=default.shape
+                    )
+                )
+            object.__setattr__(self, name, values)
+
+    def __len__(self) -> int:
+        return len(self.hypocenters)
+
+    def take(self, which: np.ndarray) -> Catalog:
+        """Return the events picked by a mask or by indices."""
+        names = [entry.name for entry in fields(self) if entry.name != "frame"]
+        return replace(self, **{name: getattr(self, name)[which] for name in names})
+
+    def in_frame(self, frame: Frame) -> Catalog:
+        """Return the same events in another frame, such as a network's."""
+        if frame == self.frame:
+            return self
+        xy_km = frame.from_crs(self.frame.to_crs(self.hypocenters[:, :2]))
+        hypocenters = np.column_stack([xy_km, self.hypocenters[:, 2]])
+        return replace(self, hypocenters=hypocenters, frame=frame)

@@ -1,0 +1,86 @@
+"""Every call to pyproj.
+
+pyproj 3.7 keeps a PROJ context for each thread, and crashes QGIS when that thread is one of Qt's
+workers. So each function here runs in a thread that Python starts, and no pyproj object leaves it.
+"""
+
+from __future__ import annotations
+
+import functools
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Any, Callable, TypeVar, cast
+
+import numpy as np
+
+from ..errors import FaultNetError
+from ..language import tr
+
+WGS84 = "EPSG:4326"
+
+_Function = TypeVar("_Function", bound=Callable[..., Any])
+
+
+def _in_python_thread(function: _Function) -> _Function:
+    def guarded(*args: Any) -> tuple[Any, str | None]:
+        from pyproj.exceptions import ProjError
+
+        try:
+            return function(*args), None
+        except ProjError as error:
+            # Only the text comes back: the traceback would carry pyproj objects with it.
+            return None, str(error)
+
+    @functools.wraps(function)
+    def call(*args: Any) -> Any:
+        with ThreadPoolExecutor(1) as thread:
+            result, failure = thread.submit(guarded, *args).result()
+        if failure is not None:
+            raise FaultNetError(
+                tr("The coordinate reference system cannot be used: {reason}").format(
+                    reason=failure[:300]
+                )
+            )
+        return result
+
+    return cast(_Function, call)
+
+
+@dataclass(frozen=True)
+class CrsKind:
+    """What a CRS's horizontal axes measure. A mine grid is neither geographic nor projected."""
+
+    geographic: bool
+    projected: bool
+    unit_km: float
+    """The length of one unit; NaN for angles."""
+
+
+@_in_python_thread
+def crs_kind(crs: str, /) -> CrsKind:
+    """Classify a CRS given as WKT, a PROJ string or an authority code."""
+    from pyproj import CRS
+
+    parsed = CRS.from_user_input(crs)
+    unit_km = np.nan if parsed.is_geographic else parsed.axis_info[0].unit_conversion_factor / 1e3
+    return CrsKind(parsed.is_geographic, parsed.is_projected, unit_km)
+
+
+@_in_python_thread
+def transform(xy: np.ndarray, source: str, target: str, /) -> np.ndarray:
+    """Reproject (..., 2) points, easting or longitude first. A point that fails is not finite."""
+    from pyproj import Transformer
+
+    flat = np.asarray(xy, dtype=float).reshape(-1, 2)
+    # A spare point, because pyproj takes an array of one for a scalar, which numpy deprecates.
+    x, y = np.vstack([flat, flat[:1]]).T
+    x, y = Transformer.from_crs(source, target, always_xy=True).transform(x, y)
+    return np.column_stack([x, y])[: len(flat)].reshape(np.shape(xy))
+
+
+def utm_crs(lon: float, lat: float) -> str:
+    """Return the WGS 84 UTM zone of a place, or the polar projection beyond the zones."""
+    if lat > 84 or lat < -80:
+        return "EPSG:5041" if lat > 0 else "EPSG:5042"
+    zone = int((lon + 180) % 360 // 6) + 1
+    return f"EPSG:{(32600 if lat >= 0 else 32700) + zone}"

@@ -1,0 +1,1 @@
+"""The fault network: a mixture of kernels, its density, and its planes."""

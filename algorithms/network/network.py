@@ -1,0 +1,110 @@
+"""The mixture that every reconstruction method returns."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..catalog.frame import Frame
+
+PARAMETERS_PER_KERNEL = 10
+"""Mean, covariance and weight (Kamer et al., 2020, Equation 2). A box counts the same."""
+
+
+@dataclass(frozen=True, eq=False)
+class Gaussians:
+    """K weighted Gaussian kernels, one for each fault."""
+
+    weight: np.ndarray
+    """(K,)"""
+    mean: np.ndarray
+    """(K, 3) km."""
+    covariance: np.ndarray
+    """(K, 3, 3) km², along the frame's axes."""
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    def take(self, which: np.ndarray) -> Gaussians:
+        """Return the kernels picked by a mask or by indices."""
+        return Gaussians(self.weight[which], self.mean[which], self.covariance[which])
+
+    @classmethod
+    def join(cls, parts: Sequence[Gaussians]) -> Gaussians:
+        """Return the kernels of all parts, with their weights as they are."""
+        return cls(
+            np.concatenate([np.empty(0), *(part.weight for part in parts)]),
+            np.concatenate([np.empty((0, 3)), *(part.mean for part in parts)]),
+            np.concatenate([np.empty((0, 3, 3)), *(part.covariance for part in parts)]),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Boxes:
+    """B weighted, oriented boxes of uniform density: the background."""
+
+    weight: np.ndarray
+    """(B,)"""
+    centre: np.ndarray
+    """(B, 3) km."""
+    half_edges: np.ndarray
+    """(B, 3, 3) km: each row is the vector from the centre to the middle of a face."""
+
+    def __len__(self) -> int:
+        return len(self.weight)
+
+    @classmethod
+    def join(cls, parts: Sequence[Boxes]) -> Boxes:
+        """Return the boxes of all parts, with their weights as they are."""
+        return cls(
+            np.concatenate([np.empty(0), *(part.weight for part in parts)]),
+            np.concatenate([np.empty((0, 3)), *(part.centre for part in parts)]),
+            np.concatenate([np.empty((0, 3, 3)), *(part.half_edges for part in parts)]),
+        )
+
+    @property
+    def volume(self) -> np.ndarray:
+        """(B,) km³."""
+        return 8 * np.abs(np.linalg.det(self.half_edges))
+
+    @property
+    def covariance(self) -> np.ndarray:
+        """(B, 3, 3) km²."""
+        return self.half_edges.transpose(0, 2, 1) @ self.half_edges / 3
+
+    @property
+    def corners(self) -> np.ndarray:
+        """(B, 8, 3) km."""
+        signs = np.array(list(itertools.product((-1.0, 1.0), repeat=3)))
+        return self.centre[:, None] + signs @ self.half_edges
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Faults and backgrounds in one frame. Their weights together sum to 1.
+
+    Kernels are numbered faults first, then backgrounds.
+    """
+
+    faults: Gaussians
+    backgrounds: Boxes
+    n_events: np.ndarray
+    """(K + B,) how many events have each kernel as their likeliest."""
+    frame: Frame = field(default_factory=Frame)
+    fault_id: np.ndarray = field(default_factory=lambda: np.empty(0, dtype=int))
+    """(K,) the numbers that users know the faults by; 1 to K unless given."""
+
+    def __post_init__(self) -> None:
+        if not len(self.fault_id):
+            object.__setattr__(self, "fault_id", np.arange(1, len(self.faults) + 1))
+
+    @property
+    def background_weight(self) -> float:
+        return float(self.backgrounds.weight.sum())
+
+    @property
+    def n_parameters(self) -> int:
+        return PARAMETERS_PER_KERNEL * (len(self.faults) + len(self.backgrounds)) - 1

@@ -1,0 +1,120 @@
+"""A network's kernels as a geologist reads them: rectangles with a strike and a dip."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from .network import Network
+from .shapes import classify
+
+HALF_SIDE = np.sqrt(3.0)
+"""In σ: a uniform rectangle's side is √12 σ (Ouillon et al., 2008)."""
+LEAST_TRACE_DIP = 10.0
+"""Degrees. A flatter plane would reach the surface too far away to mean anything."""
+
+
+@dataclass(frozen=True, eq=False)
+class Planes:
+    """One entry for each fault of a network. Angles are degrees; positions, km in its frame."""
+
+    strike: np.ndarray
+    """From true north, 0 to 360, with the plane dipping to the right."""
+    dip: np.ndarray
+    strike_err: np.ndarray
+    """1σ from the number of events alone; location errors are not in it. At most 90."""
+    dip_err: np.ndarray
+    length_km: np.ndarray
+    """√12 σ₁. The long axis need not be horizontal."""
+    width_km: np.ndarray
+    """√12 σ₂."""
+    thick_km: np.ndarray
+    """4 σ₃."""
+    top_km: np.ndarray
+    bottom_km: np.ndarray
+    density: np.ndarray
+    """Events per km³ of length × width × thickness."""
+    planarity: np.ndarray
+    """1 − σ₃/σ₂: 1 for a sheet, 0 for a ball or a rod."""
+    shape: np.ndarray
+    """`plane`, `line` or `diffuse`. Only a plane's strike and dip can be trusted."""
+    normal: np.ndarray
+    """(K, 3) unit vectors that point up, along the frame's axes."""
+    corners: np.ndarray
+    """(K, 4, 3) in order round the rectangle. The first two are the top edge, along strike."""
+    surface_trace: np.ndarray
+    """(K, 2, 3) where the plane, continued up dip, meets depth 0.
+
+    NaN where it dips less than `LEAST_TRACE_DIP` or its centre lies above that depth.
+    """
+
+
+def describe(network: Network) -> Planes:
+    """Return the geometry of each fault."""
+    faults = network.faults
+    n_events = network.n_events[: len(faults)]
+    variance, axes = np.linalg.eigh(faults.covariance)
+    sigma = np.sqrt(variance)
+    thick_km, width_km, length_km = (sigma * [4, 2 * HALF_SIDE, 2 * HALF_SIDE]).T
+
+    normal = axes[:, :, 0] * np.where(axes[:, 2:, 0] > 0, -1, 1)
+    dip = np.arccos(np.clip(-normal[:, 2], 0, 1))
+    azimuth = np.arctan2(normal[:, 0], normal[:, 1]) - np.pi / 2
+    along = np.column_stack([np.sin(azimuth), np.cos(azimuth), np.zeros(len(faults))])
+    down = np.cross(along, normal)
+    down *= np.where(down[:, 2:] < 0, -1, 1)
+
+    corners = _corners(faults.mean, axes[:, :, 1:] * HALF_SIDE * sigma[:, None, 1:], along, down)
+    density = n_events / (length_km * width_km * thick_km)
+
+    # A sample's principal axis tilts towards axis j with variance λ₃λⱼ / n(λⱼ − λ₃)².
+    gap = np.maximum(variance[:, 1:] - variance[:, :1], 1e-12 * variance[:, 1:])
+    tilt = variance[:, :1] * variance[:, 1:] / (np.maximum(n_events - 1, 1)[:, None] * gap**2)
+
+    def error_towards(direction: np.ndarray) -> np.ndarray:
+        share = np.einsum("ki,kij->kj", direction, axes[:, :, 1:]) ** 2
+        return np.degrees(np.sqrt((share * tilt).sum(axis=1)))
+
+    return Planes(
+        strike=(np.degrees(azimuth) - network.frame.north(faults.mean[:, :2])) % 360,
+        dip=np.degrees(dip),
+        strike_err=np.minimum(error_towards(along) / np.maximum(np.sin(dip), 1e-12), 90),
+        dip_err=np.minimum(error_towards(down), 90),
+        length_km=length_km,
+        width_km=width_km,
+        thick_km=thick_km,
+        top_km=corners[:, :, 2].min(axis=1),
+        bottom_km=corners[:, :, 2].max(axis=1),
+        density=density,
+        planarity=1 - sigma[:, 0] / sigma[:, 1],
+        shape=classify(faults, n_events, sigma, density),
+        normal=normal,
+        corners=corners,
+        surface_trace=_surface_trace(faults.mean, faults.covariance, along, down),
+    )
+
+
+def _corners(
+    centre: np.ndarray, half_sides: np.ndarray, along: np.ndarray, down: np.ndarray
+) -> np.ndarray:
+    """Order each rectangle's corners from its top edge: the upper of the two more level ones."""
+    short, long = half_sides[:, :, 0], half_sides[:, :, 1]
+    long_is_level = np.abs((long * along).sum(axis=1)) >= np.abs((long * down).sum(axis=1))
+    level = np.where(long_is_level[:, None], long, short)
+    steep = np.where(long_is_level[:, None], short, long)
+    level = level * np.sign((level * along).sum(axis=1))[:, None]
+    steep = steep * np.sign((steep * down).sum(axis=1))[:, None]
+    return centre[:, None] + np.stack(
+        [-level - steep, level - steep, level + steep, steep - level], axis=1
+    )
+
+
+def _surface_trace(
+    centre: np.ndarray, covariance: np.ndarray, along: np.ndarray, down: np.ndarray
+) -> np.ndarray:
+    reaches = (down[:, 2] >= np.sin(np.radians(LEAST_TRACE_DIP))) & (centre[:, 2] >= 0)
+    middle = centre - down * (centre[:, 2] / np.where(reaches, down[:, 2], np.nan))[:, None]
+    middle[reaches, 2] = 0
+    half_km = HALF_SIDE * np.sqrt(np.einsum("ki,kij,kj->k", along, covariance, along))
+    return middle[:, None] + np.array([[-1], [1]]) * (half_km[:, None] * along)[:, None]

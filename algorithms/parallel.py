@@ -1,0 +1,61 @@
+"""Runs independent tasks on an executor, with progress and cancel."""
+
+from __future__ import annotations
+
+import threading
+from collections.abc import Sequence
+from concurrent.futures import Executor, ThreadPoolExecutor, wait
+from typing import Callable, TypeVar
+
+from .errors import Cancelled
+from .progress import Progress, silent, span
+
+Item = TypeVar("Item")
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.1
+
+
+def run_tasks(
+    task: Callable[[Item, Progress], Result],
+    items: Sequence[Item],
+    executor: Executor | None,
+    progress: Progress,
+) -> list[Result]:
+    """Return `task(item, progress)` for each item, in the order of the items.
+
+    `progress` is only ever called from the calling thread. Tasks on threads stop at their next
+    report after a cancel or an error; tasks in other processes cannot be reached, and are left
+    to finish unheard.
+    """
+    count = len(items)
+    if executor is None or count == 1:
+        return [
+            task(item, span(progress, i / count, (i + 1) / count)) for i, item in enumerate(items)
+        ]
+
+    done = [0.0] * count
+    stop = threading.Event()
+
+    def reporter(index: int) -> Progress:
+        def report(fraction: float) -> None:
+            if stop.is_set():
+                raise Cancelled
+            done[index] = fraction
+
+        return report if isinstance(executor, ThreadPoolExecutor) else silent
+
+    futures = {executor.submit(task, item, reporter(i)): i for i, item in enumerate(items)}
+    try:
+        pending = set(futures)
+        while pending:
+            finished, pending = wait(pending, timeout=_POLL_SECONDS)
+            for future in finished:
+                future.result()
+                done[futures[future]] = 1.0
+            progress(sum(done) / count)
+        return [future.result() for future in futures]
+    finally:
+        stop.set()
+        for future in futures:
+            future.cancel()
