@@ -1,0 +1,1 @@
+"""The desktop side: life cycle, icon and styles."""

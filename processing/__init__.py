@@ -1,0 +1,1 @@
+"""The Processing provider: layers in, `algorithms` at work, layers out."""

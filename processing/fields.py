@@ -1,0 +1,69 @@
+"""Fields and attribute values, the same on Qt 5 and Qt 6."""
+
+from __future__ import annotations
+
+import datetime as dt
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+from qgis.core import Qgis, QgsField, QgsFields
+from qgis.PyQt.QtCore import QDateTime, QMetaType, QVariant
+
+_EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.timezone.utc)
+_QT_TYPES = {  # The names in QMetaType and in QVariant.
+    int: ("LongLong", "LongLong"),
+    float: ("Double", "Double"),
+    str: ("QString", "String"),
+    bool: ("Bool", "Bool"),
+    dt.datetime: ("QDateTime", "DateTime"),
+}
+
+
+def make_field(name: str, kind: type) -> QgsField:
+    """Return a field for `int`, `float`, `str`, `bool` or `datetime.datetime` values."""
+    new, old = _QT_TYPES[kind]
+    if Qgis.QGIS_VERSION_INT >= 33800:
+        return QgsField(name, getattr(QMetaType.Type, new))
+    return QgsField(name, getattr(QVariant, old))
+
+
+def make_fields(columns: Iterable[tuple[str, type]]) -> QgsFields:
+    """Return a field for each name and Python type."""
+    fields = QgsFields()
+    for name, kind in columns:
+        if not fields.append(make_field(name, kind)):
+            raise ValueError(f"two fields are named {name}")
+    return fields
+
+
+def to_attribute(value: Any) -> Any:
+    """Return `value` as a feature can hold it. NaN, infinity and NaT become NULL.
+
+    A sink refuses NumPy scalars. A time without a zone is taken as UTC.
+    """
+    if isinstance(value, np.datetime64):
+        return None if np.isnat(value) else _utc(int(value.astype("datetime64[ms]").astype("i8")))
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, dt.datetime):
+        aware = value if value.tzinfo else value.replace(tzinfo=dt.timezone.utc)
+        return _utc((aware - _EPOCH) // dt.timedelta(milliseconds=1))
+    return value
+
+
+def to_attributes(values: Iterable[Any]) -> list[Any]:
+    """Return a row of values as a feature can hold them."""
+    return [to_attribute(value) for value in values]
+
+
+def is_null(value: Any) -> bool:
+    """Tell whether an attribute is NULL, which is `None` only on Qt 6."""
+    return value is None or (isinstance(value, QVariant) and value.isNull())
+
+
+def _utc(milliseconds: int) -> QDateTime:
+    return QDateTime.fromMSecsSinceEpoch(milliseconds).toUTC()

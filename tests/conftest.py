@@ -1,0 +1,42 @@
+"""Starts a real, headless QGIS in a scratch profile for the tests that ask for `qgis_app`."""
+
+import importlib.util
+import os
+import sys
+from pathlib import Path
+
+import pytest
+
+CHECKOUT = Path(__file__).resolve().parents[1]
+
+# With the checkout on the path, its `processing` folder would hide that of QGIS.
+sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != CHECKOUT]
+os.environ["QT_QPA_PLATFORM"] = "offscreen"
+
+if "faultnet" not in sys.modules:  # The checkout's folder may have any name.
+    _spec = importlib.util.spec_from_file_location("faultnet", CHECKOUT / "__init__.py")
+    sys.modules["faultnet"] = importlib.util.module_from_spec(_spec)
+    _spec.loader.exec_module(sys.modules["faultnet"])
+
+
+@pytest.fixture(scope="session")
+def qgis_app(tmp_path_factory):
+    """QGIS with Processing and FaultNet loaded. After it, `from qgis import processing` works."""
+    from faultnet.tests.headless import start_qgis
+
+    return start_qgis(tmp_path_factory.mktemp("profile"))
+
+
+@pytest.fixture(autouse=True)
+def _qgis_where_needed(request):
+    if request.path.relative_to(CHECKOUT / "tests").parts[0] in ("processing", "plugin"):
+        request.getfixturevalue("qgis_app")
+
+
+@pytest.fixture(scope="session")
+def shared_data():
+    """The folder of real catalogs beside the checkout."""
+    folder = CHECKOUT.parent / "shared" / "data"
+    if not folder.is_dir():
+        pytest.skip("the real catalogs in ../shared/data are absent")
+    return folder
