@@ -1,0 +1,52 @@
+"""How alike two clusterings of the same events are (Kamer et al., 2020, Equation 4)."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..errors import FaultNetError
+from ..language import tr
+from ..optional import require
+
+
+@dataclass(frozen=True)
+class Agreement:
+    rand: float
+    """The share of pairs of events that are together in both clusterings, or apart in both."""
+    adjusted_rand: float
+    """The same, corrected for chance: 1 for a match, about 0 for unrelated clusterings."""
+    n_events: int
+    n_clusters: tuple[int, int]
+
+
+def compare_clusters(a: Iterable[Any], b: Iterable[Any]) -> Agreement:
+    """Compare two labels for each event: numbers, text or anything else hashable.
+
+    None and NaN together are one more cluster, as the background is in the paper.
+    """
+    first, second = _numbered(a), _numbered(b)
+    if len(first) != len(second):
+        raise FaultNetError(
+            tr("Both clusterings must label the same events, but have {a} and {b} labels.").format(
+                a=len(first), b=len(second)
+            )
+        )
+    if len(first) < 2:
+        raise FaultNetError(tr("Comparing clusterings takes at least 2 events."))
+    metrics = require("sklearn.metrics")
+    return Agreement(
+        rand=float(metrics.rand_score(first, second)),
+        adjusted_rand=float(metrics.adjusted_rand_score(first, second)),
+        n_events=len(first),
+        n_clusters=(int(first.max()) + 1, int(second.max()) + 1),
+    )
+
+
+def _numbered(labels: Iterable[Any]) -> np.ndarray:
+    numbers: dict[Any, int] = {}
+    known = (label if label == label else None for label in labels)  # NaN differs from itself.
+    return np.array([numbers.setdefault(label, len(numbers)) for label in known], dtype=np.int64)

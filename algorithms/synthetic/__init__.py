@@ -1,0 +1,1 @@
+"""Catalogs whose true faults are known, for testing the methods."""
