@@ -1,0 +1,66 @@
+"""Beyond the paper: EM on the merged mixture, with more merging and pruning while BIC falls."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..network.density import Mixture, kernel_penalty
+from ..network.fitting import Events, Model, expectation_maximisation
+from ..progress import Progress, span
+from .merge import merge
+from .pool import Pool
+
+TOLERANCE = 1e-4
+"""Nats for each event: EM stops when a step gains less."""
+MOST_STEPS = 60
+MOST_ROUNDS = 8
+
+
+def refine(
+    model: Model, events: Events, criterion: str, progress: Progress
+) -> tuple[Model, list[float]]:
+    """Return the refined model, and its BIC after each round.
+
+    Pruning weighs a kernel against the whole catalog, which is what the local criterion is meant
+    to avoid, so only the global criterion prunes.
+    """
+    fit = expectation_maximisation(model, events, TOLERANCE, MOST_STEPS, span(progress, 0, 0.3))
+    history = [fit.bic]
+    for turn in range(MOST_ROUNDS):
+        report = span(progress, 1 - 0.7 * 0.6**turn, 1 - 0.7 * 0.6 ** (turn + 1))
+        simpler, _ = merge(fit.model, events, criterion, len(events), span(report, 0, 0.4))
+        if criterion == "global":
+            simpler = prune(simpler, events, span(report, 0.4, 0.5))
+        if len(simpler) == len(fit.model):
+            break
+        trial = expectation_maximisation(
+            simpler, events, TOLERANCE, MOST_STEPS, span(report, 0.5, 1)
+        )
+        if trial.bic >= fit.bic:
+            break
+        fit = trial
+        history.append(fit.bic)
+    return fit.model, history
+
+
+def prune(model: Model, events: Events, progress: Progress) -> Model:
+    """Drop the faults without which the BIC is lower, but never two that overlap.
+
+    Two such faults may each be needless only because the other is there.
+    """
+    blocks, count = events.blocks, len(model.faults)
+    change = np.zeros(len(model))
+    for part in Mixture(model.faults, model.backgrounds).shares(blocks, progress):
+        rest = np.log(np.maximum(1 - part.share, 1e-300)) * blocks.weight[part.block]
+        change += np.bincount(part.kernel, rest.sum(axis=1), len(model))
+    rescaling = -len(events) * np.log1p(-model.faults.weight)
+    gain = change[:count] + rescaling + kernel_penalty(len(events))
+
+    needless = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 0)]
+    pool = Pool(model.faults.take(needless))
+    for rank in range(len(needless)):
+        pool.alive[rank] = not pool.overlapping(rank)
+    keep = np.ones(count, dtype=bool)
+    keep[needless[pool.alive[: len(needless)]]] = False
+    weight = np.concatenate([model.faults.weight, model.backgrounds.weight])
+    return model.weighted(weight * len(events), keep)

@@ -1,0 +1,97 @@
+"""Events in small compact blocks, so that a kernel is evaluated only where it matters."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+BLOCK = 32
+"""Events in a block."""
+GROUP = 32
+"""Consecutive blocks that are compact together, and can be ruled out together."""
+
+
+@dataclass(frozen=True, eq=False)
+class Bounds:
+    """M boxes along the frame's axes."""
+
+    centre: np.ndarray
+    """(4, M): x, y, z and 1."""
+    half: np.ndarray
+    """(3, M)"""
+
+    @classmethod
+    def between(cls, low: np.ndarray, high: np.ndarray) -> Bounds:
+        centre = np.vstack([(low + high).T / 2, np.ones(len(low))])
+        return cls(centre, np.ascontiguousarray((high - low).T / 2))
+
+    def take(self, which: np.ndarray | slice) -> Bounds:
+        return Bounds(self.centre[:, which], self.half[:, which])
+
+    def span(self, affine: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Map the boxes through (K, 3, 4) affine maps.
+
+        Returns the magnitude of each image's centre and its half extent, both (K, 3, M).
+        """
+        rows = affine.reshape(-1, 4)
+        shape = (len(affine), 3, self.half.shape[1])
+        middle = rows @ self.centre
+        reach = np.abs(rows[:, :3]) @ self.half
+        return np.abs(middle, out=middle).reshape(shape), reach.reshape(shape)
+
+    def least_square(self, affine: np.ndarray) -> np.ndarray:
+        """Return a (K, M) lower bound of |A x|² over each box."""
+        gap, reach = self.span(affine)
+        gap -= reach
+        np.maximum(gap, 0, out=gap)
+        return np.einsum("kam,kam->km", gap, gap)
+
+
+class Blocks:
+    """(N, 3) points as (M, `BLOCK`) slots. Spare slots repeat a point and have no weight."""
+
+    def __init__(self, points: np.ndarray, weight: np.ndarray | None = None) -> None:
+        self.count = len(points)
+        order = _compact_order(points)
+        self.event = np.append(order, np.full(-self.count % BLOCK, order[-1])).reshape(-1, BLOCK)
+        self.filled = (np.arange(self.event.size) < self.count).reshape(-1, BLOCK)
+        self.weight = self.filled * (1.0 if weight is None else weight[self.event])
+        self.xyz1 = np.ones((len(self.event), 4, BLOCK))
+        self.xyz1[:, :3] = points[self.event].transpose(0, 2, 1)
+        low, high = self.xyz1[:, :3].min(axis=2), self.xyz1[:, :3].max(axis=2)
+        self.bounds = Bounds.between(low, high)
+        self.group_starts = np.arange(0, len(self.event), GROUP)
+        self.group_bounds = Bounds.between(
+            np.minimum.reduceat(low, self.group_starts),
+            np.maximum.reduceat(high, self.group_starts),
+        )
+
+    def __len__(self) -> int:
+        return len(self.event)
+
+    def by_event(self, slots: np.ndarray) -> np.ndarray:
+        """Return (M, `BLOCK`) values as (N,), in the order of the points."""
+        values = np.empty(self.count, dtype=slots.dtype)
+        values[self.event.ravel()[: self.count]] = slots.ravel()[: self.count]
+        return values
+
+
+def _compact_order(points: np.ndarray) -> np.ndarray:
+    """Halve the points along their widest axis, again and again, at whole groups and blocks."""
+    order = np.arange(len(points))
+    xyz = np.array(points.T, order="C")
+    pending = [(0, len(points))]
+    while pending:
+        start, stop = pending.pop()
+        count = stop - start
+        if count <= BLOCK:
+            continue
+        unit = BLOCK * GROUP if count > BLOCK * GROUP else BLOCK
+        middle = unit * (-(-count // unit) // 2)
+        part = xyz[:, start:stop]
+        split = np.argpartition(part[(part.max(axis=1) - part.min(axis=1)).argmax()], middle)
+        part[:] = part[:, split]
+        order[start:stop] = order[start:stop][split]
+        pending += [(start, start + middle), (start + middle, stop)]
+    return order
