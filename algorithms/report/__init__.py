@@ -1,0 +1,1 @@
+"""Self-contained HTML reports: a shared kit, and one module for each report."""

@@ -1,0 +1,87 @@
+"""Figures for a page.
+
+Reports are made in QGIS's worker threads, so nothing here touches pyplot or `rcParams`, and no
+text goes through mathtext, whose one parser all threads share.
+"""
+
+from __future__ import annotations
+
+import base64
+import io
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..optional import require
+from .page import Html, element, escape
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+FULL_WIDTH, HALF_WIDTH = 9.5, 4.6
+"""Inches."""
+INK, GREY, BLUE, ORANGE = "#1c2430", "#a9b0ba", "#0072b2", "#d55e00"
+PALETTE = np.array(
+    [
+        *(BLUE, ORANGE, "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
+        *("#7a4fb5", "#8c5a2b", "#8a9a1b", "#c2185b", "#00838f"),
+    ]
+)
+
+_DPI = 144
+_CSS_PIXELS_PER_INCH = 96
+
+
+def new_figure(width: float = FULL_WIDTH, height: float = 4.0) -> Figure:
+    """Return an empty figure, sized in inches, that lays itself out."""
+    figure = require("matplotlib.figure").Figure(
+        figsize=(width, height), dpi=_DPI, facecolor="white", constrained_layout=True
+    )
+    require("matplotlib.backends.backend_agg").FigureCanvasAgg(figure)
+    return figure
+
+
+def literal(text: str) -> str:
+    """Return `text` so that matplotlib draws it as it is. Pass all users' text through this."""
+    return text.replace("$", r"\$")
+
+
+def chart(figure: Figure, x_label: str, y_label: str, place: Any = 111) -> Axes:
+    """Add labelled axes whose ticks are plain numbers."""
+    axes = figure.add_subplot(place)
+    axes.set_xlabel(literal(x_label))
+    axes.set_ylabel(literal(y_label))
+    axes.tick_params(labelsize=9)
+    axes.ticklabel_format(style="plain", useOffset=False, useMathText=False)
+    return axes
+
+
+def logarithmic(axes: Axes, which: str) -> None:
+    """Make the `x` or `y` axis logarithmic, with plain numbers as ticks."""
+    from matplotlib.ticker import NullFormatter, StrMethodFormatter
+
+    getattr(axes, f"set_{which}scale")("log")
+    axis = getattr(axes, f"{which}axis")
+    axis.set_major_formatter(StrMethodFormatter("{x:,.10g}"))
+    axis.set_minor_formatter(NullFormatter())
+
+
+def tag(axes: Axes, xy: Any, text: str, offset: tuple[float, float] = (0, 0), **style: Any) -> None:
+    """Write a short label that can be read on any ground, `offset` points from `xy`."""
+    from matplotlib.patheffects import withStroke
+
+    style = {"color": INK, "fontsize": 9, "ha": "center", "va": "center", "zorder": 9, **style}
+    label = axes.annotate(literal(text), tuple(xy), offset, textcoords="offset points", **style)
+    label.set_path_effects([withStroke(linewidth=2.5, foreground="white")])
+    label.set_in_layout(False)
+
+
+def embed(figure: Figure, caption: str, alt: str) -> Html:
+    """Return the figure as part of a page. `alt` describes it to those who cannot see it."""
+    png = io.BytesIO()
+    figure.savefig(png, format="png", dpi=_DPI, facecolor="white", metadata={"Software": None})
+    width = round(figure.get_figwidth() * _CSS_PIXELS_PER_INCH)
+    data = base64.b64encode(png.getvalue()).decode("ascii")
+    image = Html(f'<img alt="{escape(alt)}" width="{width}" src="data:image/png;base64,{data}">')
+    return element("figure", image, element("figcaption", caption))

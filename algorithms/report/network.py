@@ -1,0 +1,169 @@
+"""The figures and the table that show a network, whichever method made it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..catalog.catalog import Catalog
+from ..language import tr
+from ..network.network import Network
+from ..network.planes import describe
+from ..network.shapes import DIFFUSE, LINE, PLANE
+from . import stereonet
+from .figures import FULL_WIDTH, INK, embed, literal, new_figure, tag
+from .maps import MOST_DOTS, View, count_outside, draw_events, draw_faults, fault_colours, map_axes
+from .page import UNKNOWN, Html, element, number, paragraph, table
+from .sections import cross_section, draw_section, long_section, mark_section
+
+MOST_LABELS = 12
+MOST_ROWS = 25
+
+
+class NetworkDisplay:
+    """A network and its events. Each method returns one part of a page, or nothing to show."""
+
+    def __init__(self, network: Network, catalog: Catalog, fault_id: np.ndarray) -> None:
+        """`fault_id` is each event's fault, or 0 for the background."""
+        self.network = network
+        self.planes = describe(network)
+        self.hypocenters = catalog.in_frame(network.frame).hypocenters
+        self.fault_id = fault_id
+        self.view = View.around(self.hypocenters)
+        self.by_size = np.argsort(-network.n_events[: len(network.faults)], kind="stable")
+        self.planes_by_size = self.by_size[self.planes.shape[self.by_size] == PLANE]
+        self.along = long_section(self.hypocenters, self.view)
+        self.across = [
+            cross_section(letter, self.planes, k, self.view)
+            for letter, k in zip("BCD", self.planes_by_size)
+        ]
+
+    def map(self) -> Html:
+        network = self.network
+        axes = map_axes(self.view, network.frame)
+        draw_events(axes, self.hypocenters[:, :2], self.fault_id)
+        draw_faults(axes, self.planes, network.fault_id)
+        for section in (self.along, *self.across):
+            mark_section(axes, section)
+        for k in self.planes_by_size[:MOST_LABELS]:
+            top_edge = self.planes.corners[k, :2, :2]
+            tag(axes, [0.2, 0.8] @ top_edge, str(network.fault_id[k]), (9, 4), weight="bold")
+
+        caption = [tr("Events have the colour of their fault; background events are grey.")]
+        for shape, key in (
+            (PLANE, tr("A plane dips away from its heavy top edge; the largest are numbered.")),
+            (LINE, tr("Dashed lines are linear clusters.")),
+            (DIFFUSE, tr("Dotted outlines are diffuse clusters.")),
+        ):
+            if (self.planes.shape == shape).any():
+                caption.append(key)
+        caption.append(tr("Lettered lines are the sections below."))
+        if outside := count_outside(axes, self.hypocenters[:, :2]):
+            caption.append(tr("Events beyond the map: {count:,}.").format(count=outside))
+        if len(self.hypocenters) > MOST_DOTS:
+            caption.append(tr("A random {count:,} events are drawn.").format(count=MOST_DOTS))
+        return embed(axes.figure, " ".join(caption), tr("Map of the events and the fault planes"))
+
+    def long_section(self) -> Html:
+        shape = self.view.size[2] / (2 * self.along.half_length_km)
+        stretch = max(1, int(0.25 / shape))
+        figure = new_figure(FULL_WIDTH, min((FULL_WIDTH - 0.7) * shape * stretch, 4.5) + 0.9)
+        axes = draw_section(figure, 111, self.along, self.view, self.hypocenters, self.fault_id)
+        axes.set_aspect(stretch)
+        caption = [
+            tr("Events projected onto {name}, the catalog's long axis.").format(
+                name=self.along.name
+            ),
+            tr("Vertical exaggeration ×{factor}.").format(factor=stretch)
+            if stretch > 1
+            else tr("No vertical exaggeration."),
+        ]
+        if outside := count_outside(axes, self.along.project(self.hypocenters)[:, :2]):
+            caption.append(tr("Events beyond the section: {count:,}.").format(count=outside))
+        return embed(figure, " ".join(caption), tr("Depth section along the catalog"))
+
+    def cross_sections(self) -> Html:
+        if not self.across:
+            return Html()
+        figure = new_figure(FULL_WIDTH, 3.4)
+        grid = figure.add_gridspec(1, len(self.across))
+        for i, (section, k) in enumerate(zip(self.across, self.planes_by_size)):
+            axes = draw_section(
+                figure, grid[i], section, self.view, self.hypocenters, self.fault_id, self.planes
+            )
+            title = tr("Fault {id}, ±{swath} {unit}").format(
+                id=self.network.fault_id[k],
+                swath=self.view.length(section.half_swath_km),
+                unit=self.view.unit[0],
+            )
+            axes.set_title(literal(title), fontsize=10)
+        caption = tr(
+            "Cross-sections square to the strike of the largest planes, with the events within "
+            "the stated distance. Black lines are where a section cuts a plane. No vertical "
+            "exaggeration."
+        )
+        return embed(figure, caption, tr("Cross-sections through the largest fault planes"))
+
+    def stereonet(self) -> Html:
+        which = self.planes_by_size
+        if not len(which):
+            return Html()
+        figure = new_figure(5.4, 5.4)
+        axes = stereonet.net_axes(figure)
+        strike, dip = self.planes.strike[which], self.planes.dip[which]
+        ids, events = self.network.fault_id[which], self.network.n_events[which]
+        poles, colours = stereonet.poles(strike, dip), fault_colours(ids)
+        area = np.maximum(events / events.max() * (200 if len(which) <= 150 else 40), 5)
+        axes.scatter(*poles.T, s=area, c=list(colours), edgecolors=INK, linewidths=0.4, zorder=3)
+        for i in range(min(len(which), MOST_LABELS)):
+            axes.plot(*stereonet.great_circle(strike[i], dip[i]).T, color=colours[i], linewidth=0.9)
+            tag(axes, poles[i], str(ids[i]), (0, 6 + np.sqrt(area[i]) / 2), fontsize=8)
+        caption = tr(
+            "Poles to all planes, with areas that grow with their numbers of events, and great "
+            "circles of the largest. Lower hemisphere, equal area. Linear and diffuse clusters "
+            "have no reliable orientation and are left out."
+        )
+        return embed(figure, caption, tr("Stereonet of the fault planes"))
+
+    def table(self) -> Html:
+        if not len(self.by_size):
+            return Html()
+        frame, which = self.network.frame, self.by_size[:MOST_ROWS]
+        unit = self.view.unit[0]
+        centres = self.network.faults.mean[which, :2]
+        if frame.is_local:
+            place_names = [f"x ({unit})", f"y ({unit})"]
+            places = [[self.view.length(km) for km in centre] for centre in centres]
+        else:
+            place_names = [tr("Longitude"), tr("Latitude")]
+            decimals = 3 if self.view.unit[1] == 1 else 5
+            places = [[number(value, decimals) for value in pair] for pair in frame.to_crs(centres)]
+        lengths = [tr("Length"), tr("Width"), tr("Thickness"), tr("Top"), tr("Bottom")]
+        header = [tr("Fault"), tr("Shape"), tr("Events"), tr("Strike (°)"), tr("Dip (°)")]
+        header += [*(f"{name} ({unit})" for name in lengths), *place_names]
+        note = tr(
+            "{shown:,} of {total:,}, by number of events. Strike follows the right-hand rule. "
+            "The ± is 1σ from the number of events alone, without location errors. Length and "
+            "width are √12 σ and thickness is 4 σ; top and bottom are depths."
+        ).format(shown=len(which), total=len(self.by_size))
+        rows = ([*self._row(k), *place] for k, place in zip(which, places))
+        return element("div", paragraph(note), table(header, rows))
+
+    def _row(self, k: int) -> list[object]:
+        planes, length = self.planes, self.view.length
+        angles = [UNKNOWN, UNKNOWN]
+        if planes.shape[k] == PLANE:
+            angles = [
+                f"{round(planes.strike[k]) % 360:03d} ± {planes.strike_err[k]:.1f}",
+                f"{planes.dip[k]:.0f} ± {planes.dip_err[k]:.1f}",
+            ]
+        return [
+            self.network.fault_id[k],
+            {PLANE: tr("plane"), LINE: tr("line"), DIFFUSE: tr("diffuse")}[planes.shape[k]],
+            number(self.network.n_events[k]),
+            *angles,
+            length(planes.length_km[k]),
+            length(planes.width_km[k]),
+            length(planes.thick_km[k], 1),
+            length(planes.top_km[k]),
+            length(planes.bottom_km[k]),
+        ]
