@@ -2,115 +2,171 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass, replace
 from typing import Callable
 
 import numpy as np
 
-from ..network.blocks import GROUP, Blocks
+from ..network.blocks import BLOCK, GROUP, Blocks
 from ..network.density import LOWEST_EXPONENT, Mixture, kernel_penalty, log_gaussians
 from ..network.fitting import Events, Model
 from ..network.network import Gaussians
-from .pool import Pool
+from .pool import Mergers
 
 NEGLIGIBLE = 7.0
 """A block counts in a gain unless all three kernels are provably below e⁻⁷ of the mixture."""
 
-_PAIRS_AT_ONCE = 64
-_BLOCKS_AT_ONCE = 512
+_TERMS_AT_ONCE = 23_000
+"""Stays in the cache, and below the size at which OpenBLAS starts threads of its own."""
+_CALL = 300
+"""Evaluating so many blocks for one pair takes as long as setting up one more product."""
+_ROW, _COLUMN = np.triu_indices(4)
+_MINUS_COUNT = np.where(_ROW == _COLUMN, -1.0, -2.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One merger, worked out exactly but not yet made."""
+
+    merger: Mergers
+    gain: float
+    """By the criterion."""
+    fall: float
+    """In the BIC of the whole mixture."""
+    block: np.ndarray
+    density: np.ndarray
 
 
 class GlobalGains:
     """Gains over all events and all kernels. Only events near a pair change, so only they count."""
 
-    def __init__(self, pool: Pool, model: Model, events: Events, n_events: int) -> None:
-        self._pool, self._blocks = pool, events.blocks
+    def __init__(self, model: Model, events: Events, n_events: int) -> None:
+        self._blocks = blocks = events.blocks
         self._penalty = kernel_penalty(n_events)
-        self._background = np.exp(
-            _log_density(Model(Gaussians.join([]), model.backgrounds), self._blocks)
-        )
-        self._density = np.exp(_log_density(model, self._blocks))
-        self._cutoff = np.log(self._density.min(axis=1)) - NEGLIGIBLE
+        self._background = np.exp(_log_density(Gaussians.join([]), model, blocks))
+        log_density = _log_density(model.faults, model, blocks)
+        self._density = np.exp(log_density)
+        self._cutoff = log_density.min(axis=1) - NEGLIGIBLE
 
-    def __call__(self, pairs: np.ndarray, report: Callable[[], None]) -> np.ndarray:
-        """Return the gain of each of (P, 2) pairs."""
-        gains = np.full(len(pairs), self._penalty)
-        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
-            affine, peak = self._pool.trios(pairs[start : start + _PAIRS_AT_ONCE])
-            pair, block = self._near(affine, peak)
-            change = np.empty(len(pair))
-            for first in range(0, len(pair), _BLOCKS_AT_ONCE):
-                report()
-                part = slice(first, first + _BLOCKS_AT_ONCE)
-                change[part] = self._after(affine[pair[part]], peak[pair[part]], block[part])[1]
-            gains[start : start + len(peak)] += np.bincount(pair, change, len(peak))
+        # A kernel's log responsibility is a product of its coefficients with these features: the
+        # ten of a quadratic, centred so that it keeps its digits, and the mixture's log density.
+        self._from_centred = np.eye(4)
+        self._from_centred[:3, 3] = events.points.mean(axis=0)
+        centred = blocks.xyz1.transpose(1, 0, 2).copy()
+        centred[:3] -= self._from_centred[:3, 3, None, None]
+        self._features = np.concatenate([centred[_ROW] * centred[_COLUMN], log_density[None]])
+        self._least_rest = (self._background / self._density).astype(np.float32)
+        self._weight = blocks.weight.astype(np.float32)
+
+    def rank(self, mergers: Mergers, report: Callable[[], None]) -> np.ndarray:
+        """Return the gain of each merger in single precision, which is several times faster."""
+        blocks, near = self._near(mergers)
+        maps = mergers.affine.reshape(-1, 3, 4) @ self._from_centred
+        coefficients = np.full((len(maps), 11), -1.0)
+        coefficients[:, :10] = (maps.transpose(0, 2, 1) @ maps)[:, _ROW, _COLUMN] * _MINUS_COUNT
+        coefficients[:, 9] += mergers.peak.ravel()
+        coefficients = coefficients.reshape(-1, 3, 11)
+
+        # Pairs of a like reach share one product over all their blocks.
+        reach = near.sum(axis=1)
+        gains = np.full(len(reach), self._penalty)
+        left = np.arange(len(reach))
+        while len(left):
+            most = reach[left].max()
+            alike = (reach[left] * 3 >= most) | (len(left) * most <= 2 * _CALL)
+            now, left = left[alike], left[~alike]
+            gains[now] += self._change(coefficients[now], blocks[near[now].any(axis=0)], report)
         return gains
 
-    def merge(self, first: int, second: int) -> tuple[int, float]:
-        """Merge a pair. Return the new kernel's number and the fall in BIC."""
-        affine, peak = self._pool.trios(np.array([[first, second]]))
-        pair, block = self._near(affine, peak)
-        density, change = self._after(affine[pair], peak[pair], block)
-        self._density[block] = density
-        self._cutoff[block] = np.log(density.min(axis=1)) - NEGLIGIBLE
-        return self._pool.merge(first, second), float(change.sum()) + self._penalty
-
-    def _near(self, affine: np.ndarray, peak: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Return the pairs of a trio and a block in which one of its kernels may matter."""
-        blocks, maps, peaks = self._blocks, affine.reshape(-1, 3, 4), peak.reshape(-1, 1)
-        near: np.ndarray | slice = slice(None)
-        if len(blocks) > 4 * GROUP:
-            most = (peaks - blocks.group_bounds.least_square(maps)).max(axis=0)
-            groups = most >= np.minimum.reduceat(self._cutoff, blocks.group_starts)
-            near = np.flatnonzero(np.repeat(groups, GROUP)[: len(blocks)])
-        most = peaks - blocks.bounds.take(near).least_square(maps)
-        pair, block = np.nonzero(most.reshape(len(peak), 3, -1).max(axis=1) >= self._cutoff[near])
-        return pair, block if isinstance(near, slice) else near[block]
-
-    def _after(
-        self, affine: np.ndarray, peak: np.ndarray, block: np.ndarray
-    ) -> tuple[np.ndarray, np.ndarray]:
-        """Return each block's density after its merger, and its change in log likelihood."""
-        terms = log_gaussians(affine, peak, self._blocks.xyz1[block])
+    def trial(self, merger: Mergers) -> Trial:
+        """Work out one merger in double precision."""
+        blocks, near = self._near(merger)
+        block = blocks[near[0]]
+        xyz1 = self._blocks.xyz1[block].transpose(1, 0, 2).reshape(1, 4, -1)
+        terms = log_gaussians(merger.affine, merger.peak, xyz1).reshape(3, -1, BLOCK)
         np.exp(np.maximum(terms, LOWEST_EXPONENT, out=terms), out=terms)
         before = self._density[block]
-        after = before - terms[:, 1]
-        after -= terms[:, 2]
         # What is left without the pair is at least the background, whatever rounding says.
-        np.maximum(after, self._background[block], out=after)
-        after += terms[:, 0]
-        return after, np.einsum("qn,qn->q", np.log(after / before), self._blocks.weight[block])
+        after = np.maximum(before - terms[1] - terms[2], self._background[block]) + terms[0]
+        gain = float((np.log(after / before) * self._blocks.weight[block]).sum()) + self._penalty
+        return Trial(merger, gain, gain, block, after)
+
+    def accept(self, trial: Trial, kernel: int) -> None:
+        """Take note that the trial's pair has become `kernel`."""
+        log_density = np.log(trial.density)
+        self._density[trial.block] = trial.density
+        self._features[10, trial.block] = log_density
+        self._cutoff[trial.block] = log_density.min(axis=1) - NEGLIGIBLE
+        self._least_rest[trial.block] = self._background[trial.block] / trial.density
+
+    def _near(self, mergers: Mergers) -> tuple[np.ndarray, np.ndarray]:
+        """Return M blocks, and (P, M) whether a pair's three kernels may matter in each."""
+        maps, peaks = mergers.affine.reshape(-1, 3, 4), mergers.peak.reshape(-1, 1)
+        blocks, bounds, cutoff = np.arange(len(self._blocks)), self._blocks.bounds, self._cutoff
+        if len(blocks) > 6 * GROUP:
+            most = (peaks - self._blocks.group_bounds.least_square(maps)).max(axis=0)
+            groups = most >= np.minimum.reduceat(cutoff, self._blocks.group_starts)
+            blocks = blocks[np.repeat(groups, GROUP)[: len(blocks)]]
+            bounds, cutoff = bounds.take(blocks), cutoff[blocks]
+        most = (peaks - bounds.least_square(maps)).reshape(len(mergers.peak), 3, len(blocks))
+        return blocks, most.max(axis=1) >= cutoff
+
+    def _change(
+        self, coefficients: np.ndarray, blocks: np.ndarray, report: Callable[[], None]
+    ) -> np.ndarray:
+        """Return the change in log likelihood over `blocks` for (P, 3, 11) coefficients."""
+        count = len(coefficients)
+        rows = coefficients.transpose(1, 0, 2).reshape(-1, 11)
+        # A new kernel is the second part of all its pairs, and is then evaluated once.
+        if (rows[2 * count :] == rows[-1]).all():
+            rows = rows[: 2 * count + 1]
+        change = np.zeros(count)
+        step = max(_TERMS_AT_ONCE // (len(rows) * BLOCK), 1)
+        for start in range(0, len(blocks), step):
+            report()
+            part = blocks[start : start + step]
+            share = (rows @ self._features[:, part].reshape(11, -1)).astype(np.float32)
+            np.exp(share, out=share)
+            ratio = share[count : 2 * count]
+            np.subtract(1 - share[2 * count :], ratio, out=ratio)
+            np.maximum(ratio, self._least_rest[part].ravel(), out=ratio)
+            ratio += share[:count]
+            change += np.einsum("pn,n->p", np.log(ratio, out=ratio), self._weight[part].ravel())
+        return change
 
 
 class LocalGains:
     """Gains of one kernel against two, on the events that are assigned to the pair alone."""
 
-    def __init__(self, pool: Pool, model: Model, events: Events, n_events: int) -> None:
-        self._pool = pool
-        self._whole = GlobalGains(pool, model, events, n_events)
+    def __init__(self, model: Model, events: Events, n_events: int) -> None:
+        self._whole = GlobalGains(model, events, n_events)
         kernel = model.likeliest(events).kernel
         order = np.argsort(kernel, kind="stable")
         rows = np.vstack([events.points.T, np.ones(len(events)), events.weight])[:, order]
         ends = np.cumsum(np.bincount(kernel, minlength=len(model)))
         self._members = dict(enumerate(np.split(rows, ends, axis=1)[: len(model.faults)]))
 
-    def __call__(self, pairs: np.ndarray, report: Callable[[], None]) -> np.ndarray:
-        """Return the gain of each of (P, 2) pairs."""
-        gains = np.empty(len(pairs))
-        affine, peak = self._pool.trios(pairs)
-        for p, (first, second) in enumerate(pairs.tolist()):
+    def rank(self, mergers: Mergers, report: Callable[[], None]) -> np.ndarray:
+        """Return the gain of each merger."""
+        gains = np.empty(len(mergers.pairs))
+        for p, (first, second) in enumerate(mergers.pairs.tolist()):
             report()
             rows = np.concatenate([self._members[first], self._members[second]], axis=1)
-            one, a, b = log_gaussians(affine[p, None], peak[p, None], rows[None, :4])[0]
-            gains[p] = (one - np.logaddexp(a, b)) @ rows[4] + kernel_penalty(max(len(one), 2))
+            logs = log_gaussians(mergers.affine[p, None], mergers.peak[p, None], rows[None, :4])[0]
+            change = ((logs[0] - np.logaddexp(logs[1], logs[2])) * rows[4]).sum()
+            gains[p] = change + kernel_penalty(max(rows.shape[1], 2))
         return gains
 
-    def merge(self, first: int, second: int) -> tuple[int, float]:
-        """Merge a pair. Return the new kernel's number and the fall in the whole mixture's BIC."""
-        kernel, fall = self._whole.merge(first, second)
-        self._members[kernel] = np.hstack([self._members.pop(first), self._members.pop(second)])
-        return kernel, fall
+    def trial(self, merger: Mergers) -> Trial:
+        """Work out one merger."""
+        return replace(self._whole.trial(merger), gain=self.rank(merger, lambda: None)[0])
+
+    def accept(self, trial: Trial, kernel: int) -> None:
+        """Take note that the trial's pair has become `kernel`."""
+        self._whole.accept(trial, kernel)
+        self._members[kernel] = np.hstack([self._members.pop(k) for k in trial.merger.pairs[0]])
 
 
-def _log_density(model: Model, blocks: Blocks) -> np.ndarray:
-    shares = Mixture(model.faults, model.backgrounds).shares(blocks)
+def _log_density(faults: Gaussians, model: Model, blocks: Blocks) -> np.ndarray:
+    shares = Mixture(faults, model.backgrounds).shares(blocks)
     return np.concatenate([part.log_density for part in shares])

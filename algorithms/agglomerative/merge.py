@@ -6,72 +6,82 @@ import heapq
 
 import numpy as np
 
+from ..network.blocks import BLOCK, Blocks
 from ..network.fitting import Events, Model
 from ..progress import Progress
 from .gains import GlobalGains, LocalGains
-from .pool import Pool
+from .pool import Mergers, Pool
 
 CRITERIA: dict[str, type[GlobalGains | LocalGains]] = {"global": GlobalGains, "local": LocalGains}
 
-_RECHECKED = 3
-"""How many of the best waiting pairs are scored again beside a new kernel's pairs."""
+_PAIRS_AT_ONCE = 64
 
 
 def merge(
-    model: Model, events: Events, criterion: str, n_events: int, progress: Progress
+    model: Model,
+    events: Events,
+    criterion: str,
+    n_events: int,
+    progress: Progress,
+    settled: np.ndarray | None = None,
 ) -> tuple[Model, list[float]]:
     """Return the merged model, and the fall in BIC at each merger.
 
     `n_events` is the N of the penalty: the whole catalog's, also when `events` are a subset.
+    Faults with the same label in `settled` have been tried against each other already.
 
     A merger changes the global gains of the pairs around it a little. They wait in a heap under
     their old gain, and are scored again when they reach its top, so a merger is always made on its
     true gain. When none is left, the pairs that were turned down get another look.
     """
+    if len(model.faults) < 2:
+        return model, []
     pool = Pool(model.faults)
-    gains = CRITERIA[criterion](pool, model, events, n_events)
+    gains = CRITERIA[criterion](model, events, n_events)
     falls: list[float] = []
-    heap: list[tuple[float, int, int, int]] = []
-    declined: list[tuple[float, int, int, int]] = []
+    heap: list[tuple[float, int, int, int, Mergers]] = []
+    declined: list[np.ndarray] = []
 
     def report() -> None:
-        progress(len(falls) / max(len(model.faults), 1))
+        progress(len(falls) / len(model.faults))
 
-    def score(pairs: list[tuple[int, int]]) -> None:
-        for gain, (a, b) in zip(gains(np.array(pairs).reshape(-1, 2), report).tolist(), pairs):
-            if gain > 0:
-                heapq.heappush(heap, (-gain, a, b, len(falls)))
-            else:
-                declined.append((-gain, a, b, len(falls)))
+    def score(pairs: np.ndarray) -> None:
+        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
+            mergers = pool.mergers(pairs[start : start + _PAIRS_AT_ONCE])
+            gain = gains.rank(mergers, report)
+            declined.append(mergers.pairs[gain <= 0])
+            for p, (value, pair) in enumerate(zip(gain.tolist(), mergers.pairs.tolist())):
+                if value > 0:
+                    heapq.heappush(heap, (-value, pair[0], pair[1], p, mergers))
 
-    def is_alive(entry: tuple[float, int, int, int]) -> bool:
-        return bool(pool.alive[entry[1]] and pool.alive[entry[2]])
-
-    def is_current(entry: tuple[float, int, int, int]) -> bool:
-        return criterion == "local" or entry[3] == len(falls)
-
-    def outdated_best() -> list[tuple[int, int]]:
-        pairs: list[tuple[int, int]] = []
-        while heap and len(pairs) < _RECHECKED:
-            if is_alive(heap[0]):
-                if is_current(heap[0]):
-                    break
-                pairs.append(heap[0][1:3])
+    def runner_up() -> float:
+        while heap and not (pool.alive[heap[0][1]] and pool.alive[heap[0][2]]):
             heapq.heappop(heap)
-        return pairs
+        return -heap[0][0] if heap else 0.0
 
-    waiting = []
-    for kernel in range(len(model.faults)):
-        report()
-        waiting += pool.overlapping(kernel)
-    while waiting:
-        score(waiting)
-        waiting = outdated_best()
-        while heap and not waiting:
-            kernel, fall = gains.merge(*heapq.heappop(heap)[1:3])
-            falls.append(fall)
-            waiting = pool.overlapping(kernel) + outdated_best()
-        if not waiting:
-            waiting = [e[1:3] for e in declined if is_alive(e) and not is_current(e)]
-            declined[:] = [e for e in declined if is_alive(e) and is_current(e)]
-    return Model(pool.faults(), model.backgrounds), falls
+    # Neighbours are scored together, as they share their events.
+    kernels = Blocks(model.faults.mean).event.ravel()[: len(model.faults)]
+    for some in np.split(kernels, range(BLOCK, len(kernels), BLOCK)):
+        pairs = pool.overlapping(some)
+        score(pairs if settled is None else pairs[settled[pairs[:, 0]] != settled[pairs[:, 1]]])
+
+    while True:
+        made = len(falls)
+        while runner_up():
+            report()
+            _, first, second, p, mergers = heapq.heappop(heap)
+            trial = gains.trial(mergers.one(p))
+            if trial.gain <= 0:
+                declined.append(trial.merger.pairs)
+            elif trial.gain < runner_up():
+                heapq.heappush(heap, (-trial.gain, first, second, p, mergers))
+            else:
+                kernel = pool.merge(trial.merger)
+                gains.accept(trial, kernel)
+                falls.append(trial.fall)
+                score(pool.overlapping(np.array([kernel])))
+        if len(falls) == made or criterion == "local":
+            return Model(pool.faults(), model.backgrounds), falls
+        pairs = np.concatenate(declined)
+        declined.clear()
+        score(pairs[pool.alive[pairs].all(axis=1)])

@@ -79,11 +79,12 @@ def reconstruct(
     falls = list(heapq.merge(*(result.falls for result in results), reverse=True))
     if subsets > 1:
         across = span(progress, merged_at - 0.1, merged_at - 0.02)
-        model, later = merge(model, events, criterion, len(events), across)
+        subset = np.repeat(np.arange(subsets), [len(result.model.faults) for result in results])
+        model, later = merge(model, events, criterion, len(events), across, settled=subset)
         falls += later
 
     log_density = model.likeliest(events, span(progress, merged_at - 0.02, merged_at)).log_density
-    merged_bic = bic(log_density @ events.weight, len(model), len(events))
+    merged_bic = bic((log_density * events.weight).sum(), len(model), len(events))
     history: list[float] = []
     if refine:
         model, history = refinement.refine(

@@ -59,7 +59,7 @@ def prune(model: Model, events: Events, progress: Progress) -> Model:
     needless = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 0)]
     pool = Pool(model.faults.take(needless))
     for rank in range(len(needless)):
-        pool.alive[rank] = not pool.overlapping(rank)
+        pool.alive[rank] = not len(pool.overlapping(np.array([rank])))
     keep = np.ones(count, dtype=bool)
     keep[needless[pool.alive[: len(needless)]]] = False
     weight = np.concatenate([model.faults.weight, model.backgrounds.weight])

@@ -14,20 +14,22 @@ GROUP = 32
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
-    """M boxes along the frame's axes."""
+    """M boxes that share their axes."""
 
     centre: np.ndarray
     """(4, M): x, y, z and 1."""
     half: np.ndarray
     """(3, M)"""
+    axes: np.ndarray
+    """(3, 3), in columns."""
 
     @classmethod
-    def between(cls, low: np.ndarray, high: np.ndarray) -> Bounds:
-        centre = np.vstack([(low + high).T / 2, np.ones(len(low))])
-        return cls(centre, np.ascontiguousarray((high - low).T / 2))
+    def between(cls, low: np.ndarray, high: np.ndarray, axes: np.ndarray) -> Bounds:
+        centre = np.vstack([axes @ (low + high).T / 2, np.ones(len(low))])
+        return cls(centre, np.ascontiguousarray((high - low).T / 2), axes)
 
     def take(self, which: np.ndarray | slice) -> Bounds:
-        return Bounds(self.centre[:, which], self.half[:, which])
+        return Bounds(self.centre[:, which], self.half[:, which], self.axes)
 
     def span(self, affine: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Map the boxes through (K, 3, 4) affine maps.
@@ -37,7 +39,7 @@ class Bounds:
         rows = affine.reshape(-1, 4)
         shape = (len(affine), 3, self.half.shape[1])
         middle = rows @ self.centre
-        reach = np.abs(rows[:, :3]) @ self.half
+        reach = np.abs(rows[:, :3] @ self.axes) @ self.half
         return np.abs(middle, out=middle).reshape(shape), reach.reshape(shape)
 
     def least_square(self, affine: np.ndarray) -> np.ndarray:
@@ -53,18 +55,21 @@ class Blocks:
 
     def __init__(self, points: np.ndarray, weight: np.ndarray | None = None) -> None:
         self.count = len(points)
-        order = _compact_order(points)
+        axes = _own_axes(points)
+        turned = points @ axes
+        order = _compact_order(turned)
         self.event = np.append(order, np.full(-self.count % BLOCK, order[-1])).reshape(-1, BLOCK)
         self.filled = (np.arange(self.event.size) < self.count).reshape(-1, BLOCK)
         self.weight = self.filled * (1.0 if weight is None else weight[self.event])
         self.xyz1 = np.ones((len(self.event), 4, BLOCK))
         self.xyz1[:, :3] = points[self.event].transpose(0, 2, 1)
-        low, high = self.xyz1[:, :3].min(axis=2), self.xyz1[:, :3].max(axis=2)
-        self.bounds = Bounds.between(low, high)
+        low, high = turned[self.event].min(axis=1), turned[self.event].max(axis=1)
+        self.bounds = Bounds.between(low, high, axes)
         self.group_starts = np.arange(0, len(self.event), GROUP)
         self.group_bounds = Bounds.between(
             np.minimum.reduceat(low, self.group_starts),
             np.maximum.reduceat(high, self.group_starts),
+            axes,
         )
 
     def __len__(self) -> int:
@@ -75,6 +80,14 @@ class Blocks:
         values = np.empty(self.count, dtype=slots.dtype)
         values[self.event.ravel()[: self.count]] = slots.ravel()[: self.count]
         return values
+
+
+def _own_axes(points: np.ndarray) -> np.ndarray:
+    """Return axes that turn with the epicenters, so that a turned catalog has the same blocks."""
+    offset = points[:, :2] - points[:, :2].mean(axis=0)
+    long = np.linalg.eigh(np.einsum("ni,nj->ij", offset, offset))[1][:, 1]
+    x, y = long if ((offset @ long) ** 3).sum() >= 0 else -long
+    return np.array([[x, -y, 0], [y, x, 0], [0, 0, 1]])
 
 
 def _compact_order(points: np.ndarray) -> np.ndarray:

@@ -13,7 +13,7 @@ from .network import PARAMETERS_PER_KERNEL, Boxes, Gaussians, Network
 
 NEGLIGIBLE = 25.0
 """A kernel is left out of a block where it is below e⁻²⁵ of the mixture at every event."""
-ON_THE_FACE = 1e-9
+ON_THE_FACE = 1e-6
 """A minimum box has events on its faces. Rounding by this share of its size leaves them in."""
 LOWEST_EXPONENT = -600.0
 """`exp` is slow where it underflows."""

@@ -88,4 +88,4 @@ def finish(
     n_events[:count] = n_events[order]
     network = Network(model.faults.take(order), model.backgrounds, n_events, frame)
     notes = [] if count else [tr("No fault stands out from a uniform background in this catalog.")]
-    return network, bic(best.log_density @ events.weight, len(model), len(events)), notes
+    return network, bic((best.log_density * events.weight).sum(), len(model), len(events)), notes
