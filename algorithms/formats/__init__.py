@@ -1,0 +1,1 @@
+"""Catalog files. A reader returns a `Table` and leaves its meaning to `tables`."""

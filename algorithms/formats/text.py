@@ -1,0 +1,78 @@
+"""The lines of a text file, however it was packed and encoded."""
+
+from __future__ import annotations
+
+import codecs
+import gzip
+import zlib
+from pathlib import Path
+
+from ..errors import FaultNetError
+from ..language import tr
+
+MAX_BYTES = 2**30
+"""The most that a file may hold once unpacked: some five million rows of a USGS CSV."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_BLOCK_BYTES = 2**24
+
+
+def read_bytes(path: str | Path) -> bytes:
+    """Return a file's content, unpacked if it is gzipped, whatever its name."""
+    blocks: list[bytes] = []
+    try:
+        with open(path, "rb") as file:
+            stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            while block := stream.read(_BLOCK_BYTES):
+                blocks.append(block)
+                if sum(map(len, blocks)) > MAX_BYTES:
+                    raise FaultNetError(
+                        tr("{path} holds more than {size} MB. Split it into smaller files.").format(
+                            path=path, size=MAX_BYTES // 2**20
+                        )
+                    )
+    except (OSError, EOFError, zlib.error) as error:
+        raise FaultNetError(
+            tr("{path} cannot be read: {reason}").format(
+                path=path, reason=getattr(error, "strerror", None) or error
+            )
+        ) from error
+    return b"".join(blocks)
+
+
+def decode(content: bytes) -> str:
+    """Return text in UTF-8, UTF-16 or UTF-32; what is none of them is read as Windows-1252.
+
+    Other legacy code pages agree with that one in digits and punctuation, so only accents suffer.
+    """
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return content.decode(encoding, "replace")
+    start = content[:2000]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if start[offset::2].count(0) > len(start) / 4 > start[1 - offset :: 2].count(0) * 4:
+            return content.decode(encoding, "replace")
+    content = content.removeprefix(codecs.BOM_UTF8)
+    try:
+        return content.decode("utf-8")
+    except UnicodeDecodeError:
+        return content.decode("cp1252", "replace")
+
+
+def read_lines(path: str | Path) -> list[str]:
+    """Return a text file's lines, numbered as an editor would, with any of the three line ends."""
+    text = decode(read_bytes(path))
+    if sum(letter < "\t" for letter in text[:2000]) > 10:
+        raise FaultNetError(
+            tr("{path} is not a text table. Save it as CSV, or load it as a layer first.").format(
+                path=path
+            )
+        )
+    # Joined files have byte-order marks inside them, and DOS ends a file with Ctrl-Z.
+    text = text.rstrip("\x1a").replace("\ufeff", "").replace("\0", "")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")

@@ -1,0 +1,1 @@
+"""How a table of named columns, from any file or layer, becomes a catalog."""

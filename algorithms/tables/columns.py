@@ -1,0 +1,138 @@
+"""Which column plays which role: by the user's choice, else by its name."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ..errors import FaultNetError
+from ..language import tr
+from .headers import Header, parse_header
+from .table import Note, Table
+
+_BLANKS = frozenset(["", "nan", "null", "none", "na", "n/a", "#n/a", "nat", "-", "--", "?"])
+
+
+@dataclass(frozen=True)
+class Choices:
+    """What the user, or a file format, states about a table. What is left empty is worked out."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    """The column's name for a role of `headers`. "x" and "y" serve for degrees too."""
+    crs: str = ""
+    """The CRS of x and y, as an authority code, WKT or a PROJ string."""
+    xy_unit: str = ""
+    """A key of `UNIT_KM`, for coordinates that are not degrees."""
+    depth_unit: str = ""
+    depth_direction: str = ""
+    """"down" if values grow downward, "up" for elevations."""
+    depth_from_z: bool = False
+    """Take depth from the points' Z even though a column holds one."""
+    date_order: str = ""
+    """"dmy", "mdy" or "ymd", for dates that do not start with a four-digit year."""
+    needs_time: bool = False
+    """Whether times that cannot be read are an error rather than a warning."""
+
+
+def match_columns(names: Sequence[str], choices: Choices) -> dict[str, list[int]]:
+    """Return the columns that could play each role, the most trusted first."""
+    chosen = {role: _position(names, name) for role, name in choices.columns.items() if name}
+    headers = [parse_header(name) for name in names]
+    found: dict[str, list[int]] = {}
+    # A stated unit breaks ties: depth_km is surer than depth.
+    for index in sorted(range(len(names)), key=lambda i: (headers[i].rank, not headers[i].unit)):
+        if headers[index].role and index not in chosen.values():
+            found.setdefault(headers[index].role, []).append(index)
+    if "minute" not in found and "hour" in found:  # As in "yyyy MM dd hh mm".
+        late = [index for index in found.get("month", []) if index > found["hour"][0]]
+        if late and len(found["month"]) > 1:
+            found["minute"] = late[-1:]
+            found["month"].remove(late[-1])
+    return {**found, **{role: [index] for role, index in chosen.items()}}
+
+
+def _position(names: Sequence[str], name: str) -> int:
+    for spelling in (str, lambda text: text.strip().casefold()):
+        spelled = [spelling(other) for other in names]
+        if spelling(name) in spelled:
+            return spelled.index(spelling(name))
+    raise FaultNetError(
+        tr("The catalog has no column “{name}”. Its columns are: {names}.").format(
+            name=name, names=listed(names)
+        )
+    )
+
+
+def listed(names: Sequence[str]) -> str:
+    """Return column names for a message, cut short if there are very many."""
+    return ", ".join(name[:40] for name in names[:30]) + (", …" if len(names) > 30 else "")
+
+
+class Columns:
+    """A table's columns by role, and the notes taken while they are read."""
+
+    def __init__(self, table: Table, choices: Choices) -> None:
+        self.table = table
+        self.choices = choices
+        self.notes = list(table.notes)
+        self._index = {}
+        for role, candidates in match_columns(table.names, choices).items():
+            filled = next((index for index in candidates if self._has_values(index)), None)
+            if filled is not None or self.is_chosen(role):
+                self._index[role] = candidates[0] if filled is None else filled
+
+    def __contains__(self, role: str) -> bool:
+        return role in self._index
+
+    def is_chosen(self, role: str) -> bool:
+        return bool(self.choices.columns.get(role))
+
+    def name(self, role: str) -> str:
+        return self.table.names[self._index[role]]
+
+    def header(self, role: str) -> Header:
+        return parse_header(self.name(role))
+
+    def text(self, role: str) -> np.ndarray:
+        return self.table.text(self._index[role])
+
+    def numbers(self, role: str) -> np.ndarray:
+        """Return a role's values, all NaN if no column plays it."""
+        if role not in self:
+            return np.full(len(self.table), np.nan)
+        return self.table.numbers(self._index[role])
+
+    def note(self, text: str) -> None:
+        self.notes.append(Note(text))
+
+    def warn(self, text: str) -> None:
+        self.notes.append(Note(text, warning=True))
+
+    def warn_of_unread(self, role: str, unknown: np.ndarray) -> None:
+        """Count the rows of a mask whose cell holds something, which was of no use."""
+        cells = self.table.columns[self._index[role]]
+        unread = unknown.copy()
+        if cells.dtype == object:
+            unread[unknown] = [cell.strip().lower() not in _BLANKS for cell in cells[unknown]]
+        else:
+            unread &= np.isfinite(cells)
+        if unread.any():
+            self.warn(
+                tr(
+                    "Values of “{name}” that cannot be used, such as “{example}”, are taken as "
+                    "unknown: {count} ({where})."
+                ).format(
+                    name=self.name(role),
+                    example=str(cells[unread][0])[:40],
+                    count=unread.sum(),
+                    where=self.table.where(unread),
+                )
+            )
+
+    def _has_values(self, index: int) -> bool:
+        cells = self.table.columns[index]
+        if cells.dtype == object:
+            return any(cell.strip().lower() not in _BLANKS for cell in cells)
+        return bool(np.isfinite(cells).any())

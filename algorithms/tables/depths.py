@@ -1,0 +1,150 @@
+"""Depths in km, from a column or from Z, with checks that their unit and sign can be right."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import FaultNetError
+from ..language import tr
+from .columns import Columns, listed
+from .epicenters import Epicenters, Points, spread
+from .headers import UNIT_KM
+
+_DEEPEST_KM = 800
+_HIGHEST_KM = 10
+_PLACEHOLDERS = (999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 999999)
+
+
+@dataclass(frozen=True, eq=False)
+class Depths:
+    """The vertical coordinate as it was written."""
+
+    values: np.ndarray
+    name: str
+    unit: str
+    """As stated by the user or the header; else empty."""
+    direction: str
+    """"down", "up", or empty where the name allows both."""
+    from_z: bool = False
+
+
+def find_depths(columns: Columns, points: Points | None) -> Depths:
+    """Take the column that the user chose, else one named as a depth, else the points' Z."""
+    choices = columns.choices
+    z = np.full(1, np.nan) if points is None else points.xyz[:, 2]
+    has_z = bool(np.nan_to_num(z).any())  # Many programs fill Z with 0.
+    role = next((role for role in ("depth", "elevation", "z") if role in columns), "")
+    if role and not choices.depth_from_z:
+        header = columns.header(role)
+        direction = {"elevation": "up", "z": ""}.get(header.role, "down")
+        unit = choices.depth_unit or (header.unit if header.unit in UNIT_KM else "")
+        values = columns.numbers(role)
+        return Depths(values, columns.name(role), unit, choices.depth_direction or direction)
+    if has_z:
+        return Depths(z, "Z", choices.depth_unit, choices.depth_direction or "up", from_z=True)
+    if choices.depth_from_z:
+        raise FaultNetError(
+            tr("Depth is to come from Z (DEPTH_FROM_Z), but the catalog's points have none.")
+        )
+    raise FaultNetError(
+        tr(
+            "The catalog has no depths: no filled column is named like depth or elevation, and "
+            "there are no points with Z. Choose the column (DEPTH_FIELD) from: {names}."
+        ).format(names=listed(columns.table.names))
+    )
+
+
+def depths_in_km(
+    columns: Columns, depths: Depths, located: np.ndarray, epicenters: Epicenters, width_km: float
+) -> tuple[np.ndarray, float]:
+    """Return each row's depth in km, NaN if impossible, and the km in a unit of the column.
+
+    `located` marks the rows with all three coordinates, which are `width_km` across.
+    """
+    on_earth = epicenters.lonlat is not None
+    values = depths.values[located]
+    real = ~np.isin(np.abs(values), _PLACEHOLDERS)
+    values = values[real] if real.any() else values
+    unit_km = _unit_km(columns, depths, values, epicenters, width_km)
+    direction = depths.direction or _guess_direction(columns, depths, values)
+    depth_km = depths.values * (unit_km if direction == "down" else -unit_km) + 0.0
+    unit = min(UNIT_KM, key=lambda name: abs(np.log(UNIT_KM[name] / unit_km)))
+    if direction == "down":
+        columns.note(tr("Depth: {name}, in {unit}.").format(name=depths.name, unit=unit))
+    else:
+        columns.note(
+            tr("Depth: {name}, as elevation in {unit}.").format(name=depths.name, unit=unit)
+        )
+    if on_earth:
+        _check_sign(columns, depths, depth_km[located])
+        depth_km[(depth_km > _DEEPEST_KM) | (depth_km < -_HIGHEST_KM)] = np.nan
+    return depth_km, unit_km
+
+
+def _unit_km(
+    columns: Columns, depths: Depths, values: np.ndarray, epicenters: Epicenters, width_km: float
+) -> float:
+    if columns.choices.depth_unit:
+        return UNIT_KM[depths.unit]
+    on_earth, map_unit_km = epicenters.lonlat is not None, epicenters.unit_km or 1.0
+    height = spread(values)
+    beyond = (np.abs(values) > _DEEPEST_KM).sum() > max(0.02 * len(values), len(values) > 1)
+    too_deep_for_km = (on_earth and beyond) or (height > 40 and height > 25 * width_km > 0)
+    too_flat_for_map = 0 < height * map_unit_km < width_km / 200 and not beyond
+    if depths.unit == "km" and too_deep_for_km:
+        raise FaultNetError(
+            tr(
+                "“{name}” is headed km, but its values reach {value:g} and must be metres or "
+                "feet. Set the depth unit (DEPTH_UNIT)."
+            ).format(name=depths.name, value=np.abs(values).max())
+        )
+    if depths.unit:
+        return UNIT_KM[depths.unit]
+    if depths.from_z:
+        if too_flat_for_map and map_unit_km < 1 and not too_deep_for_km:
+            raise FaultNetError(
+                tr(
+                    "The points' Z runs only from {low:g} to {high:g}, which looks like km rather "
+                    "than an elevation in the map's unit. Set the depth unit (DEPTH_UNIT) and "
+                    "direction (DEPTH_DIRECTION)."
+                ).format(low=values.min(), high=values.max())
+            )
+        return map_unit_km
+    if too_deep_for_km:
+        unit_km = map_unit_km if map_unit_km < 1 else UNIT_KM["m"]
+    elif on_earth or too_flat_for_map:
+        unit_km = 1.0
+    else:
+        unit_km = map_unit_km
+    if unit_km != (1.0 if on_earth else map_unit_km):
+        columns.warn(
+            tr(
+                "“{name}” states no unit, so one is chosen by the size of its values. If it is "
+                "wrong, set the depth unit (DEPTH_UNIT)."
+            ).format(name=depths.name)
+        )
+    return unit_km
+
+
+def _guess_direction(columns: Columns, depths: Depths, values: np.ndarray) -> str:
+    columns.warn(
+        tr(
+            "“{name}” could be depth or elevation, and is read so that most events are below "
+            "zero level. If that is wrong, set the depth direction (DEPTH_DIRECTION)."
+        ).format(name=depths.name)
+    )
+    return "up" if np.median(values) < 0 else "down"
+
+
+def _check_sign(columns: Columns, depths: Depths, depth_km: np.ndarray) -> None:
+    if columns.choices.depth_direction or (depth_km < 0).mean() < 0.8:
+        return
+    message = tr(
+        "By “{name}”, most events are above sea level, by up to {height:g} km. If its sign is the "
+        "other way round, set the depth direction (DEPTH_DIRECTION)."
+    ).format(name=depths.name, height=-depth_km.min())
+    if np.percentile(depth_km, 5) < -6:  # Higher than the ground over any earthquakes.
+        raise FaultNetError(message)
+    columns.warn(message)

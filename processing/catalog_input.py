@@ -1,0 +1,155 @@
+"""How an algorithm's input, whatever layer or table it is, becomes a `Catalog`."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+    QgsFields,
+    QgsGeometry,
+    QgsPoint,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
+    QgsProcessingFeedback,
+    QgsProperty,
+    QgsProviderRegistry,
+    QgsVectorLayer,
+    QgsWkbTypes,
+)
+
+from ..algorithms.catalog.catalog import Catalog
+from ..algorithms.errors import FaultNetError
+from ..algorithms.formats.layout import find_layout
+from ..algorithms.formats.text import read_lines
+from ..algorithms.language import tr
+from ..algorithms.progress import Progress, span
+from ..algorithms.tables.columns import Choices
+from ..algorithms.tables.interpret import Reading, interpret
+from .catalog_parameters import add_catalog_parameters, read_choices
+from .catalog_sources import FileRows, LayerRows
+
+__all__ = ["CatalogInput", "add_catalog_parameters", "read_catalog"]
+
+EventRow = tuple[list[Any], "QgsGeometry | None", "int | None"]
+
+
+@dataclass(frozen=True, eq=False)
+class CatalogInput:
+    """A catalog, and the input that it was read from."""
+
+    catalog: Catalog
+    crs: QgsCoordinateReferenceSystem
+    """The CRS of the events' geometry; invalid for local coordinates."""
+    _reading: Reading
+    _rows: FileRows | LayerRows
+
+    def events_table(self) -> tuple[QgsFields, Any, Iterator[EventRow]]:
+        """Return the input's fields, a geometry type and every row of the input.
+
+        A row is its attributes, its point in `crs` with Z as elevation, and its index in
+        `catalog`. A row that was left out has None for both.
+        """
+        fields, rows = self._rows.attributes()
+        return fields, QgsWkbTypes.Type.PointZ, self._located(rows)
+
+    def _located(self, rows: Iterator[tuple[list[Any], int]]) -> Iterator[EventRow]:
+        event_of = np.full(len(self._rows.table), -1)
+        event_of[self._reading.catalog.row] = np.arange(len(self.catalog))
+        events = event_of.tolist()
+        x, y, z = self._reading.map_xyz.T.tolist()
+        for values, row in rows:
+            event = events[row]
+            if event < 0:
+                yield values, None, None
+            else:
+                yield values, QgsGeometry(QgsPoint(x[event], y[event], z[event])), event
+
+
+def read_catalog(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    context: QgsProcessingContext,
+    feedback: QgsProcessingFeedback,
+    progress: Progress,
+    name: str = "INPUT",
+    prefix: str = "",
+    needs_time: bool = False,
+) -> CatalogInput:
+    """Read the input that `add_catalog_parameters` added, and log how it was understood.
+
+    With `needs_time`, times that are absent or ambiguous are an error rather than a warning.
+    """
+    choices = read_choices(algorithm, parameters, context, prefix, needs_time)
+    rows = _open(algorithm, parameters, context, name, choices, span(progress, 0, 0.7))
+    reading = interpret(rows.table, choices, rows.points, span(progress, 0.7, 1))
+    for note in reading.notes:
+        (feedback.pushWarning if note.warning else feedback.pushInfo)(note.text)
+    catalog = replace(reading.catalog, row=rows.position[reading.catalog.row])
+    return CatalogInput(catalog, QgsCoordinateReferenceSystem(reading.crs), reading, rows)
+
+
+def _open(
+    algorithm: QgsProcessingAlgorithm,
+    parameters: dict[str, Any],
+    context: QgsProcessingContext,
+    name: str,
+    choices: Choices,
+    progress: Progress,
+) -> FileRows | LayerRows:
+    """Open the input. Text tables go to our own reader, because OGR takes line 1 for the header."""
+    value = parameters.get(name)
+    partial = False
+    if isinstance(value, QgsProcessingFeatureSourceDefinition):
+        partial = value.selectedFeaturesOnly or value.featureLimit >= 0
+        partial = partial or bool(getattr(value, "filterExpression", ""))
+        value = value.source
+    if isinstance(value, QgsProperty):
+        value = value.valueAsString(context.expressionContext())[0]
+    layer = algorithm.parameterAsVectorLayer({**parameters, name: value}, name, context)
+    if layer is None and isinstance(value, str) and os.path.isfile(value):
+        return FileRows(value, progress)
+    path = _text_table_path(layer)
+    if path:
+        names = find_layout(read_lines(path)).names if partial or _is_altered(layer) else None
+        if names is None:
+            return FileRows(path, progress)
+        if not _same_columns(layer, names):
+            raise FaultNetError(
+                tr(
+                    "QGIS does not read the columns of {path} as they are meant, so a selection, "
+                    "filter or edit cannot be applied to it. Use the whole file, or load it with "
+                    "Add Delimited Text Layer."
+                ).format(path=path)
+            )
+    source = algorithm.parameterAsSource(parameters, name, context)
+    if source is None:
+        raise FaultNetError(algorithm.invalidSourceError(parameters, name))
+    return LayerRows(source, choices, progress)
+
+
+def _text_table_path(layer: QgsVectorLayer | None) -> str:
+    """Return the file behind a layer that OGR opened as a CSV with no geometry; else empty."""
+    if layer is None or layer.providerType() != "ogr" or layer.isSpatial():
+        return ""
+    path = QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path", "")
+    return path if layer.storageType() == "CSV" and os.path.isfile(path) else ""
+
+
+def _is_altered(layer: QgsVectorLayer) -> bool:
+    """Tell whether a layer differs from its file: by a filter, edits, joins or virtual fields."""
+    added = layer.fields().count() != layer.dataProvider().fields().count()
+    return bool(layer.subsetString()) or layer.isModified() or added
+
+
+def _same_columns(layer: QgsVectorLayer, names: list[str]) -> bool:
+    def letters(name: str) -> str:
+        return "".join(letter for letter in name if letter.isascii() and letter.isalnum())
+
+    seen = layer.dataProvider().fields().names()
+    return [letters(name) for name in seen[: len(names)]] == [letters(name) for name in names]

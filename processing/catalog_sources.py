@@ -1,0 +1,151 @@
+"""The rows of a catalog input: a layer's features, or the lines of a text file."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from qgis.core import (
+    QgsFeature,
+    QgsFeatureRequest,
+    QgsFields,
+    QgsProcessingFeatureSource,
+    QgsWkbTypes,
+)
+from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
+
+from ..algorithms.errors import FaultNetError
+from ..algorithms.formats.delimited import read_delimited
+from ..algorithms.formats.text import read_lines
+from ..algorithms.language import tr
+from ..algorithms.progress import Progress
+from ..algorithms.tables.columns import Choices, match_columns
+from ..algorithms.tables.epicenters import Points
+from ..algorithms.tables.headers import parse_header
+from ..algorithms.tables.table import Table, text_column
+from .catalog_parameters import crs_text
+from .fields import make_fields
+
+_NOWHERE = (math.nan, math.nan, math.nan)
+_INTEGER = re.compile(r"-?(0|[1-9]\d{0,14})")
+_DECIMAL = re.compile(r"[-+]?((0|[1-9]\d{0,14})([.,]\d*)?|[.,]\d+)([eE][-+]?\d\d?)?")
+
+
+class FileRows:
+    """A delimited text file."""
+
+    points = None
+
+    def __init__(self, path: str, progress: Progress) -> None:
+        self.table = read_delimited(read_lines(path), progress)
+        self.position = np.arange(len(self.table))
+
+    def attributes(self) -> tuple[QgsFields, Iterator[tuple[list[Any], int]]]:
+        """Return the fields, and each row's values and index. Columns of numbers become numbers."""
+        typed = [self._typed(index) for index in range(len(self.table.names))]
+        fields = make_fields([(name, kind) for name, (kind, _) in zip(self.table.names, typed)])
+        rows = map(list, zip(*(values for _, values in typed)))
+        return fields, zip(rows, range(len(self.table)))
+
+    def _typed(self, index: int) -> tuple[type, list[Any]]:
+        cells = self.table.columns[index].tolist()
+        distinct = set(cells) - {""}
+        if distinct and all(map(_INTEGER.fullmatch, distinct)):
+            return int, [int(cell) if cell else None for cell in cells]
+        is_id = parse_header(self.table.names[index]).role == "id"
+        if distinct and not is_id and all(map(_DECIMAL.fullmatch, distinct)):
+            values = self.table.numbers(index).tolist()
+            return float, [None if math.isnan(value) else value for value in values]
+        return str, [cell or None for cell in cells]
+
+
+class LayerRows:
+    """A layer's features in the order of their ids, with a row for each point of a multipoint."""
+
+    def __init__(
+        self, source: QgsProcessingFeatureSource, choices: Choices, progress: Progress
+    ) -> None:
+        self._source = source
+        kinds = QgsWkbTypes.GeometryType
+        kind = QgsWkbTypes.geometryType(source.wkbType())
+        if kind in (kinds.LineGeometry, kinds.PolygonGeometry):
+            raise FaultNetError(
+                tr(
+                    "“{name}” holds lines or polygons. A catalog is a layer of points, or a table."
+                ).format(name=source.sourceName())
+            )
+        names = source.fields().names()
+        wanted = sorted({i for found in match_columns(names, choices).values() for i in found})
+        ids, xyz, rows = [], [], []
+        total = max(source.featureCount(), 1)
+        for count, feature in enumerate(
+            self._features(QgsFeatureRequest().setSubsetOfAttributes(wanted))
+        ):
+            if count % 2000 == 0:
+                progress(0.9 * min(count / total, 1))
+            values = feature.attributes()
+            row = tuple([_plain(values[index]) for index in wanted])
+            for point in _points(feature):
+                ids.append(feature.id())
+                xyz.append(point)
+                rows.append(row)
+        # A selection comes in no fixed order, and the same input must give the same catalog.
+        order = np.argsort(ids, kind="stable")
+        lines = np.array(ids, dtype=np.int64)[order]
+        columns = [np.full(len(ids), np.nan)] * len(names)
+        for place, index in enumerate(wanted):
+            columns[index] = _column([row[place] for row in rows])[order]
+            progress(0.9 + 0.1 * place / len(wanted))
+        self.table = Table(names, columns, lines, from_layer=True)
+        self.position = np.unique(lines, return_inverse=True)[1]
+        self.points = None
+        if kind != kinds.NullGeometry:
+            self.points = Points(np.reshape(xyz, (-1, 3))[order], crs_text(source.sourceCrs()))
+
+    def attributes(self) -> tuple[QgsFields, Iterator[tuple[list[Any], int]]]:
+        """Return the fields, and each row's values and index."""
+        return QgsFields(self._source.fields()), self._rows()
+
+    def _rows(self) -> Iterator[tuple[list[Any], int]]:
+        rows_of: dict[int, list[int]] = {}
+        for row, feature_id in enumerate(self.table.lines.tolist()):
+            rows_of.setdefault(feature_id, []).append(row)
+        for feature in self._features(QgsFeatureRequest()):
+            for row in rows_of.pop(feature.id(), []):
+                yield feature.attributes(), row
+        if rows_of:
+            raise FaultNetError(tr("The catalog changed while it was in use. Run again."))
+
+    def _features(self, request: QgsFeatureRequest) -> Iterator[QgsFeature]:
+        skip_checks = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        return self._source.getFeatures(request, skip_checks)
+
+
+def _points(feature: QgsFeature) -> list[tuple[float, float, float]]:
+    geometry = feature.geometry()
+    shape = geometry.constGet()
+    if shape is None or shape.dimension() > 0:
+        return [_NOWHERE]
+    if not geometry.isMultipart():
+        return [(shape.x(), shape.y(), shape.z())]
+    return [(point.x(), point.y(), point.z()) for point in geometry.vertices()] or [_NOWHERE]
+
+
+def _plain(value: Any) -> float | str | None:
+    """Return an attribute as a number or text. A time with no zone keeps its clock reading."""
+    if isinstance(value, (float, str)):
+        return value
+    if isinstance(value, int):
+        return value if abs(value) < 2**53 else str(value)
+    if isinstance(value, (QDateTime, QDate, QTime)):
+        return value.toString(Qt.DateFormat.ISODateWithMs)
+    return None
+
+
+def _column(values: list[Any]) -> np.ndarray:
+    if any(isinstance(value, str) for value in values):
+        return text_column(["" if value is None else str(value).strip() for value in values])
+    return np.array(values, dtype=float)
