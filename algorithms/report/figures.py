@@ -77,6 +77,15 @@ def tag(axes: Axes, xy: Any, text: str, offset: tuple[float, float] = (0, 0), **
     label.set_in_layout(False)
 
 
+def uncrowded(xy: np.ndarray, gap: float) -> list[int]:
+    """Return which of (N, 2) places to label, earliest first, so that none is within `gap`."""
+    chosen: list[int] = []
+    for i, place in enumerate(xy):
+        if np.all(np.linalg.norm(xy[chosen] - place, axis=1) >= gap):
+            chosen.append(i)
+    return chosen
+
+
 def embed(figure: Figure, caption: str, alt: str) -> Html:
     """Return the figure as part of a page. `alt` describes it to those who cannot see it."""
     png = io.BytesIO()

@@ -31,9 +31,12 @@ class View:
     high: np.ndarray
 
     @classmethod
-    def around(cls, points: np.ndarray) -> View:
-        """Return the box of (N, 3) points with a margin, leaving out a few far strays."""
-        low, high = np.quantile(points, [0.03, 0.97], axis=0)
+    def around(cls, points: np.ndarray, strays: float = 0.03) -> View:
+        """Return the box of (N, 3) points with a margin.
+
+        Up to the share `strays` is left out on each side, if it lies far from the rest.
+        """
+        low, high = np.quantile(points, [strays, 1 - strays], axis=0)
         reach = 0.5 * (high - low)
         reach[:2] = reach[:2].max()
         near = (points >= low - reach) & (points <= high + reach)
@@ -51,6 +54,10 @@ class View:
         """The name of the unit that suits the view, and how many of it make a km."""
         return (tr("m"), 1000.0) if self.size.max() < 3 else (tr("km"), 1.0)
 
+    def covers(self, points: np.ndarray) -> np.ndarray:
+        """Return which of (N, 3) points lie within the view in plan."""
+        return ((points >= self.low) & (points <= self.high))[:, :2].all(axis=1)
+
     def length(self, km: float, extra_decimals: int = 0) -> str:
         """Return a length or depth in the view's unit, to a precision that suits its size."""
         per_km = self.unit[1]
@@ -58,7 +65,7 @@ class View:
         return number(km * per_km, decimals + extra_decimals)
 
 
-def map_axes(view: View, frame: Frame) -> Axes:
+def map_axes(view: View, frame: Frame, inches: float = FULL_WIDTH) -> Axes:
     """Return a true-scale map that holds `view`, on a figure of its own, with a scale bar."""
     width, height = view.size[:2]
     shape = float(np.clip(height / width, 0.45, 0.95))
@@ -66,7 +73,7 @@ def map_axes(view: View, frame: Frame) -> Axes:
     low, high = (view.low + view.high)[:2] / 2 + [-half, half]
 
     name, per_km = view.unit
-    figure = new_figure(FULL_WIDTH, (FULL_WIDTH - 0.7) * shape + 0.6)
+    figure = new_figure(inches, (inches - 0.7) * shape + 0.6)
     axes = chart(figure, f"x ({name})", f"y ({name})")
     if frame.is_local or not _graticule(axes, frame, low, high):
         ticks_in_unit(axes.xaxis, per_km)
@@ -125,20 +132,24 @@ def draw_faults(axes: Axes, planes: Planes, fault_id: np.ndarray) -> None:
     flat = planes.shape == PLANE
     colours = list(fault_colours(fault_id[flat]))
 
-    rods = planes.corners[planes.shape == LINE]
-    sides = rods[:, [1, 3]] - rods[:, :1]
-    long = sides[np.arange(len(rods)), np.linalg.norm(sides, axis=2).argmax(axis=1)]
-    ends = rods.mean(axis=1)[:, None] + np.stack([-long, long], axis=1) / 2
-
+    ends = long_axes(planes.corners[planes.shape == LINE])[:, :, :2]
     faint = list(outline[planes.shape == DIFFUSE])
     for collection in (
         PolyCollection(faint, facecolors="none", edgecolors=GREY, linestyles=":", linewidths=0.7),
         PolyCollection(list(outline[flat]), facecolors=colours, linewidths=0, alpha=0.13),
         PolyCollection(list(outline[flat]), facecolors="none", edgecolors=colours, linewidths=0.6),
-        LineCollection(list(ends[:, :, :2]), colors=INK, linestyles="--", linewidths=0.9, zorder=4),
+        LineCollection(list(ends), colors=INK, linestyles="--", linewidths=0.8 * heavy, zorder=4),
         LineCollection(list(outline[flat, :2]), colors=INK, linewidths=heavy, zorder=4),
     ):
         axes.add_collection(collection, autolim=False)
+
+
+def long_axes(corners: np.ndarray) -> np.ndarray:
+    """Return the (K, 2, 3) ends of the long axes of (K, 4, 3) rectangles, the upper end first."""
+    sides = corners[:, [1, 3]] - corners[:, :1]
+    long = sides[np.arange(len(corners)), np.linalg.norm(sides, axis=2).argmax(axis=1)]
+    long = long * np.where(long[:, 2:] < 0, -1, 1)
+    return corners.mean(axis=1)[:, None] + np.stack([-long, long], axis=1) / 2
 
 
 def _graticule(axes: Axes, frame: Frame, low: np.ndarray, high: np.ndarray) -> bool:
@@ -155,15 +166,17 @@ def _graticule(axes: Axes, frame: Frame, low: np.ndarray, high: np.ndarray) -> b
         (axes.xaxis, lon, lon[0], x, (tr("{degrees}°W"), tr("{degrees}°E"))),
         (axes.yaxis, lat, lat[:, 0], y, (tr("{degrees}°S"), tr("{degrees}°N"))),
     ):
-        levels = np.asarray(MaxNLocator(7, steps=[1, 2, 5, 10]).tick_values(edge[0], edge[-1]))
+        levels = np.asarray(MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(edge[0], edge[-1]))
         decimals = max(0, math.ceil(-math.log10(levels[1] - levels[0]) - 1e-6))
         levels = levels[(levels > edge[0]) & (levels < edge[-1])]
         axes.contour(x, y, degrees, levels, colors="#e4e8ee", linewidths=0.6, linestyles="solid")
         axis.set_ticks(np.interp(levels, edge, km))
         axis.set_ticklabels(
             [
-                signs[int(value >= 0)].format(degrees=f"{abs(value):.{decimals}f}")
-                for value in (levels + 180) % 360 - 180
+                (signs[int(value > 0)] if value % 180 else "{degrees}°").format(
+                    degrees=f"{abs(value):.{decimals}f}"
+                )
+                for value in np.round((levels + 180) % 360 - 180, decimals)
             ]
         )
         axis.set_label_text("")

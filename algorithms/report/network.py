@@ -10,13 +10,23 @@ from ..network.network import Network
 from ..network.planes import describe
 from ..network.shapes import DIFFUSE, LINE, PLANE
 from . import stereonet
-from .figures import FULL_WIDTH, INK, embed, literal, new_figure, tag
-from .maps import MOST_DOTS, View, count_outside, draw_events, draw_faults, fault_colours, map_axes
+from .figures import FULL_WIDTH, INK, embed, literal, new_figure, tag, uncrowded
+from .maps import (
+    MOST_DOTS,
+    View,
+    count_outside,
+    draw_events,
+    draw_faults,
+    fault_colours,
+    long_axes,
+    map_axes,
+)
 from .page import UNKNOWN, Html, element, number, paragraph, table
 from .sections import cross_section, draw_section, long_section, mark_section
 
 MOST_LABELS = 12
 MOST_ROWS = 25
+LEVEL_DIP = 5.0
 
 
 class NetworkDisplay:
@@ -28,13 +38,33 @@ class NetworkDisplay:
         self.planes = describe(network)
         self.hypocenters = catalog.in_frame(network.frame).hypocenters
         self.fault_id = fault_id
+        sharp = np.isin(fault_id, network.fault_id[self.planes.shape != DIFFUSE])
         self.view = View.around(self.hypocenters)
+        if sharp.mean() >= 0.25:  # Close in on the faults, however wide the scatter around them.
+            near = View.around(self.hypocenters[sharp]).covers(self.hypocenters)
+            self.view = View.around(self.hypocenters[near], strays=0.005)
         self.by_size = np.argsort(-network.n_events[: len(network.faults)], kind="stable")
         self.planes_by_size = self.by_size[self.planes.shape[self.by_size] == PLANE]
         self.along = long_section(self.hypocenters, self.view)
         self.across = [
             cross_section(letter, self.planes, k, self.view)
             for letter, k in zip("BCD", self.planes_by_size)
+        ]
+
+    def cautions(self) -> list[str]:
+        """Return what a reader could misread in the figures."""
+        which = self.planes_by_size
+        if len(self.by_size) and not len(which):
+            return [tr("No cluster is flat enough to be read as a fault plane.")]
+        level = self.network.fault_id[which[self.planes.dip[which] < LEVEL_DIP]]
+        if not len(level):
+            return []
+        listed = ", ".join(map(str, level[:MOST_LABELS])) + "…" * (len(level) > MOST_LABELS)
+        return [
+            tr(
+                "Nearly level planes: {ids}. Poorly constrained depths that stay near a "
+                "locator's starting value also make such planes, so check their events."
+            ).format(ids=listed)
         ]
 
     def map(self) -> Html:
@@ -44,13 +74,16 @@ class NetworkDisplay:
         draw_faults(axes, self.planes, network.fault_id)
         for section in (self.along, *self.across):
             mark_section(axes, section)
-        for k in self.planes_by_size[:MOST_LABELS]:
-            top_edge = self.planes.corners[k, :2, :2]
-            tag(axes, [0.2, 0.8] @ top_edge, str(network.fault_id[k]), (9, 4), weight="bold")
+        largest = self.by_size[self.planes.shape[self.by_size] != DIFFUSE][:MOST_ROWS]
+        corners = self.planes.corners[largest]
+        is_plane = (self.planes.shape[largest] == PLANE)[:, None, None]
+        places = np.array([0.2, 0.8]) @ np.where(is_plane, corners[:, :2], long_axes(corners))
+        for i in uncrowded(places[:, :2], 0.03 * np.ptp(axes.get_xlim())):
+            tag(axes, places[i, :2], str(network.fault_id[largest[i]]), (9, 4), weight="bold")
 
         caption = [tr("Events have the colour of their fault; background events are grey.")]
         for shape, key in (
-            (PLANE, tr("A plane dips away from its heavy top edge; the largest are numbered.")),
+            (PLANE, tr("A plane dips away from its heavy top edge.")),
             (LINE, tr("Dashed lines are linear clusters.")),
             (DIFFUSE, tr("Dotted outlines are diffuse clusters.")),
         ):
@@ -63,22 +96,35 @@ class NetworkDisplay:
             caption.append(tr("A random {count:,} events are drawn.").format(count=MOST_DOTS))
         return embed(axes.figure, " ".join(caption), tr("Map of the events and the fault planes"))
 
+    def overview(self) -> Html:
+        """Return a small map of the whole catalog, if the main one leaves out over 2% of it."""
+        if self.view.covers(self.hypocenters).mean() >= 0.98:
+            return Html()
+        axes = map_axes(View.around(self.hypocenters, strays=0), self.network.frame, inches=5.4)
+        draw_events(axes, self.hypocenters[:, :2], self.fault_id)
+        x, y, _ = np.transpose([self.view.low, self.view.high])
+        axes.plot(x[[0, 1, 1, 0, 0]], y[[0, 0, 1, 1, 0]], color=INK, linewidth=1)
+        caption = tr("The whole catalog. The box is the area of the main map and the sections.")
+        return embed(axes.figure, caption, tr("Overview map of all events"))
+
     def long_section(self) -> Html:
         shape = self.view.size[2] / (2 * self.along.half_length_km)
         stretch = max(1, int(0.25 / shape))
         figure = new_figure(FULL_WIDTH, min((FULL_WIDTH - 0.7) * shape * stretch, 4.5) + 0.9)
-        axes = draw_section(figure, 111, self.along, self.view, self.hypocenters, self.fault_id)
+        mapped = self.view.covers(self.hypocenters)
+        events, ids = self.hypocenters[mapped], self.fault_id[mapped]
+        axes = draw_section(figure, 111, self.along, self.view, events, ids)
         axes.set_aspect(stretch)
         caption = [
-            tr("Events projected onto {name}, the catalog's long axis.").format(
+            tr("The map's events, projected onto their long axis {name}.").format(
                 name=self.along.name
             ),
             tr("Vertical exaggeration ×{factor}.").format(factor=stretch)
             if stretch > 1
             else tr("No vertical exaggeration."),
         ]
-        if outside := count_outside(axes, self.along.project(self.hypocenters)[:, :2]):
-            caption.append(tr("Events beyond the section: {count:,}.").format(count=outside))
+        if outside := count_outside(axes, self.along.project(events)[:, :2]):
+            caption.append(tr("Events above or below: {count:,}.").format(count=outside))
         return embed(figure, " ".join(caption), tr("Depth section along the catalog"))
 
     def cross_sections(self) -> Html:
@@ -116,6 +162,7 @@ class NetworkDisplay:
         axes.scatter(*poles.T, s=area, c=list(colours), edgecolors=INK, linewidths=0.4, zorder=3)
         for i in range(min(len(which), MOST_LABELS)):
             axes.plot(*stereonet.great_circle(strike[i], dip[i]).T, color=colours[i], linewidth=0.9)
+        for i in uncrowded(poles[:MOST_LABELS], 0.08):
             tag(axes, poles[i], str(ids[i]), (0, 6 + np.sqrt(area[i]) / 2), fontsize=8)
         caption = tr(
             "Poles to all planes, with areas that grow with their numbers of events, and great "
@@ -142,6 +189,7 @@ class NetworkDisplay:
         header += [*(f"{name} ({unit})" for name in lengths), *place_names]
         note = tr(
             "{shown:,} of {total:,}, by number of events. Strike follows the right-hand rule. "
+            "A line has the plunge→trend of its axis instead. "
             "The ± is 1σ from the number of events alone, without location errors. Length and "
             "width are √12 σ and thickness is 4 σ; top and bottom are depths."
         ).format(shown=len(which), total=len(self.by_size))
@@ -150,15 +198,24 @@ class NetworkDisplay:
 
     def _row(self, k: int) -> list[object]:
         planes, length = self.planes, self.view.length
-        angles = [UNKNOWN, UNKNOWN]
+        shape, angles = tr("diffuse"), [UNKNOWN, UNKNOWN]
         if planes.shape[k] == PLANE:
             angles = [
                 f"{round(planes.strike[k]) % 360:03d} ± {planes.strike_err[k]:.1f}",
                 f"{planes.dip[k]:.0f} ± {planes.dip_err[k]:.1f}",
             ]
+            shape = tr("plane")
+        elif planes.shape[k] == LINE:
+            top, bottom = long_axes(planes.corners[[k]])[0]
+            x, y, z = bottom - top
+            north = self.network.frame.north(self.network.faults.mean[[k], :2])[0]
+            shape = tr("line {plunge:02.0f}→{trend:03d}").format(
+                plunge=abs(np.degrees(np.arctan2(z, np.hypot(x, y)))),
+                trend=round(np.degrees(np.arctan2(x, y)) - north) % 360,
+            )
         return [
             self.network.fault_id[k],
-            {PLANE: tr("plane"), LINE: tr("line"), DIFFUSE: tr("diffuse")}[planes.shape[k]],
+            shape,
             number(self.network.n_events[k]),
             *angles,
             length(planes.length_km[k]),

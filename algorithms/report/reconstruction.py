@@ -34,6 +34,7 @@ def reconstruction_report(
     display = NetworkDisplay(reconstruction.network, catalog, assignment.fault_id)
     steps = [
         display.map,
+        display.overview,
         display.long_section,
         display.cross_sections,
         display.stereonet,
@@ -44,21 +45,16 @@ def reconstruction_report(
     for done, step in enumerate(steps, start=1):
         progress(done / (len(steps) + 1))
         figures.append(step())
-    plan, along, across, net, capacity, bic = figures
+    plan, overview, along, across, net, capacity, bic = figures
     progress(1.0)
 
-    notes = list(reconstruction.notes)
-    if not len(display.planes_by_size):
-        notes.append(
-            tr("No fault plane was found: the events are too few or too scattered to outline one.")
-        )
     return page(
         tr("Fault network reconstruction"),
         section(
             tr("Summary"), side_by_side(_events(catalog, display), _fit(reconstruction, display))
         ),
-        section(tr("Notes"), bullets(notes)),
-        section(tr("Map"), plan),
+        section(tr("Notes"), bullets([*reconstruction.notes, *display.cautions()])),
+        section(tr("Map"), plan, overview),
         section(tr("Sections"), along, across),
         section(tr("Orientations"), net),
         section(tr("Largest faults"), display.table()),
@@ -159,6 +155,6 @@ def _bic_figure(merge_bic: np.ndarray, refine_bic: np.ndarray) -> Html:
     axes.locator_params(axis="x", integer=True, nbins=6, min_n_ticks=1)
     caption = tr(
         "The Bayesian information criterion weighs misfit against the number of faults. "
-        "Merging took it from {first} to {last}. Mergers: {mergers:,}."
-    ).format(first=number(merge_bic[0]), last=number(merge_bic[-1]), mergers=mergers)
+        "Merging took it from {first} to {last}."
+    ).format(first=number(merge_bic[0]), last=number(merge_bic[-1]))
     return embed(figure, caption, tr("BIC at each step of merging and refinement"))

@@ -51,13 +51,12 @@ class Section:
 
 def long_section(points: np.ndarray, view: View) -> Section:
     """Return section A, along the longest horizontal axis of the events in view."""
-    inside = ((points >= view.low) & (points <= view.high))[:, :2].all(axis=1)
-    xy = points[inside, :2]
+    xy = points[view.covers(points), :2]
     offset = xy - xy.mean(axis=0)
     direction = _eastward(np.linalg.eigh(offset.T @ offset)[1][:, 1])
     along = offset @ direction
     centre = xy.mean(axis=0) + direction * (along.min() + along.max()) / 2
-    return Section("A", centre, direction, max(np.ptp(along), 0.1 * view.size.max()) / 2)
+    return Section("A", centre, direction, 0.51 * max(np.ptp(along), 0.1 * view.size.max()))
 
 
 def cross_section(letter: str, planes: Planes, k: int, view: View) -> Section:
@@ -74,8 +73,13 @@ def mark_section(axes: Axes, section: Section) -> None:
     """Draw a section's line on a map."""
     ends = section.centre + np.outer([-1, 1], section.direction) * section.half_length_km
     axes.plot(*ends.T, color="#667085", linewidth=0.8, zorder=3, scalex=False, scaley=False)
-    for end, sign, prime in zip(ends, (-8, 8), ("", "′")):
-        tag(axes, end, section.letter + prime, tuple(sign * section.direction), style="italic")
+    low, high = np.transpose([axes.get_xlim(), axes.get_ylim()])
+    margin = 0.025 * (high - low).max()
+    line = np.linspace(ends[0], ends[1], 200)
+    seen = line[((line > low + margin) & (line < high - margin)).all(axis=1)]
+    if len(seen):
+        tag(axes, seen[0], section.letter, tuple(-8 * section.direction), style="italic")
+        tag(axes, seen[-1], section.letter + "′", tuple(8 * section.direction), style="italic")
 
 
 def draw_section(
