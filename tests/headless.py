@@ -4,7 +4,7 @@ import os
 import sys
 from pathlib import Path
 
-_alive = []
+loaded = {}
 
 
 def start_qgis(profile):
@@ -26,5 +26,5 @@ def start_qgis(profile):
     Processing.initialize()
     plugin = faultnet.classFactory(None)
     plugin.initProcessing()
-    _alive.extend([app, plugin])
+    loaded.update(app=app, plugin=plugin)
     return app

@@ -1,0 +1,157 @@
+"""How FaultNet's layers look when they load."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from qgis.core import (
+    QgsCategorizedSymbolRenderer,
+    QgsFeatureRequest,
+    QgsFillSymbol,
+    QgsGeometryGeneratorSymbolLayer,
+    QgsLineSymbol,
+    QgsMarkerSymbol,
+    QgsRendererCategory,
+    QgsRuleBasedRenderer,
+    QgsSingleSymbolRenderer,
+    QgsSymbol,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtGui import QColor
+
+from ..algorithms.language import tr
+from ..processing.fields import is_null
+from ..processing.table import Style, Styles
+
+DENSITY_COLOURS = ("#f2a93b", "#ec6b3c", "#c9355f", "#842681", "#2f1163")
+"""From sparse to dense. They darken steadily, so they also read in grey."""
+_GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+_TRUSTED = "\"shape\" = 'plane'"
+
+
+def style_network(layer: QgsVectorLayer) -> None:
+    """Colour faults by density, with a heavy top edge: the plane dips away from it."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for colour, (label, condition) in _density_classes(layer):
+        _add_rule(root, _plane_symbol(colour), label, f"{_TRUSTED} AND {condition}")
+    _add_rule(root, _fill("#3d6f8e", 40, 220, 0.25), tr("Line of events"), "\"shape\" = 'line'")
+    _add_rule(root, _fill("#808080", 10, 70, 0.15), tr("Diffuse"), "\"shape\" = 'diffuse'")
+    hidden = _fill("#808080", 0, 160, 0.2, "dash")
+    _add_rule(root, hidden, tr("Background"), "\"kind\" = 'background'").setActive(False)
+    _set_renderer(layer, QgsRuleBasedRenderer(root), _TRUSTED, '"density"')
+
+
+def style_traces(layer: QgsVectorLayer) -> None:
+    """Draw top edges solid and surface traces dashed. Those of other shapes start hidden."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, condition, colour, width, dashes in (
+        (tr("Top edge"), f"{_TRUSTED} AND \"trace\" = 'top_edge'", "#222222", 0.25, "solid"),
+        (tr("Surface trace"), f"{_TRUSTED} AND \"trace\" = 'surface'", "#1b6ca8", 0.3, "dash"),
+        (tr("Not a plane"), f"NOT {_TRUSTED}", "#999999", 0.15, "dot"),
+    ):
+        rule = _add_rule(root, _line(colour, width, dashes), label, condition)
+    rule.setActive(False)
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def style_events(layer: QgsVectorLayer) -> None:
+    """Give each fault's events a colour, which depends only on the fault's id."""
+    categories = []
+    for fault_id in sorted(_values(layer, "fault_id")):
+        number = int(fault_id)
+        colour = QColor.fromHsvF(number * _GOLDEN_RATIO % 1, 0.75, (0.9, 0.65)[number % 2])
+        label = tr("Fault {number}").format(number=number)
+        categories.append(QgsRendererCategory(number, _dot(colour, 0.9), label))
+    categories.append(QgsRendererCategory("", _dot(QColor("#b0b0b0"), 0.6), tr("Background")))
+    layer.setRenderer(QgsCategorizedSymbolRenderer("fault_id", categories))
+
+
+def style_catalog(layer: QgsVectorLayer) -> None:
+    """Draw dots small and faint enough that alignments show."""
+    layer.setRenderer(QgsSingleSymbolRenderer(_dot(QColor(50, 60, 80, 170), 0.8)))
+
+
+STYLES: Styles = {
+    Style.NETWORK: style_network,
+    Style.TRACES: style_traces,
+    Style.EVENTS: style_events,
+    Style.CATALOG: style_catalog,
+}
+
+
+def _density_classes(layer: QgsVectorLayer) -> list[tuple[str, tuple[str, str]]]:
+    """Return colours, labels and conditions for classes of about equally many planes."""
+    request = QgsFeatureRequest().setFilterExpression(f'{_TRUSTED} AND "density" > 0')
+    density = [float(feature["density"]) for feature in layer.getFeatures(request)]
+    shares = np.linspace(0, 1, min(len(density), len(DENSITY_COLOURS)) + 1)[1:-1]
+    breaks = sorted({float(f"{np.quantile(density, share):.2g}") for share in shares})
+    if not breaks:
+        return [(DENSITY_COLOURS[2], (tr("Plane"), "TRUE"))]
+    text = [np.format_float_positional(value, trim="-") for value in breaks]
+    classes = [(tr("Under {high} events/km³").format(high=text[0]), f'"density" < {text[0]}')]
+    for low, high in zip(text, text[1:]):
+        label = tr("{low} to {high} events/km³").format(low=low, high=high)
+        classes.append((label, f'"density" >= {low} AND "density" < {high}'))
+    classes.append(
+        (tr("{low} events/km³ or more").format(low=text[-1]), f'"density" >= {text[-1]}')
+    )
+    picks = np.linspace(0, len(DENSITY_COLOURS) - 1, len(classes)).round().astype(int)
+    return [(DENSITY_COLOURS[pick], entry) for pick, entry in zip(picks, classes)]
+
+
+def _values(layer: QgsVectorLayer, name: str) -> set[float]:
+    values = layer.uniqueValues(layer.fields().lookupField(name))
+    return {float(value) for value in values if not is_null(value) and value != ""}
+
+
+def _add_rule(
+    root: QgsRuleBasedRenderer.Rule, symbol: QgsSymbol, label: str, condition: str
+) -> QgsRuleBasedRenderer.Rule:
+    rule = QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label)
+    root.appendChild(rule)
+    return rule
+
+
+def _set_renderer(layer: QgsVectorLayer, renderer: QgsRuleBasedRenderer, *order: str) -> None:
+    clauses = [QgsFeatureRequest.OrderByClause(expression) for expression in order]
+    renderer.setOrderBy(QgsFeatureRequest.OrderBy(clauses))
+    renderer.setOrderByEnabled(True)
+    layer.setRenderer(renderer)
+
+
+def _plane_symbol(colour: str) -> QgsFillSymbol:
+    """A vertical plane has no area on a map, so its edges must carry it."""
+    symbol = _fill(colour, 70, 255, 0.2)
+    edge = "make_line(point_n($geometry, 1), point_n($geometry, 2))"
+    top = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": edge, "SymbolType": "Line"})
+    top.setSubSymbol(_line(colour, 0.7))
+    symbol.appendSymbolLayer(top)
+    return symbol
+
+
+def _fill(
+    colour: str, fill_alpha: int, edge_alpha: int, width_mm: float, dashes: str = "solid"
+) -> QgsFillSymbol:
+    rgb = ",".join(map(str, QColor(colour).getRgb()[:3]))
+    return QgsFillSymbol.createSimple(
+        {
+            "color": f"{rgb},{fill_alpha}",
+            "outline_color": f"{rgb},{edge_alpha}",
+            "outline_width": str(width_mm),
+            "outline_style": dashes,
+            "joinstyle": "round",
+        }
+    )
+
+
+def _line(colour: str, width_mm: float, dashes: str = "solid") -> QgsLineSymbol:
+    return QgsLineSymbol.createSimple(
+        {"color": colour, "width": str(width_mm), "line_style": dashes, "capstyle": "round"}
+    )
+
+
+def _dot(colour: QColor, size_mm: float) -> QgsMarkerSymbol:
+    symbol = QgsMarkerSymbol.createSimple({"size": str(size_mm), "outline_style": "no"})
+    symbol.setColor(colour)
+    return symbol

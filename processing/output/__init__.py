@@ -1,0 +1,1 @@
+"""Writes an algorithm's results: all of them, or none."""

@@ -1,0 +1,140 @@
+"""What each vector format needs, so that values are stored as they are and text stays text."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+from typing import Any
+
+from osgeo import ogr
+from qgis.core import (
+    QgsCoordinateTransformContext,
+    QgsFeature,
+    QgsField,
+    QgsFields,
+    QgsVectorFileWriter,
+)
+
+from ...algorithms.language import tr
+from ...algorithms.progress import Progress
+from ..fields import is_null, make_field
+from ..table import Table, free_name
+from .destinations import driver_for
+
+BATCH = 2000
+"""Features between two reports of progress."""
+
+_FORMULA = {
+    # A number with a sign is harmless, and is common in a CSV that was read as text.
+    "CSV": re.compile(r"(?!\s*[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?\s*\Z)\s*[=+\-@].", re.S),
+    "ODS": re.compile("of:="),
+}
+_STYLE_FIELDS = "f_table_catalog f_table_schema f_table_name f_geometry_column styleName styleQML"
+
+
+def as_text(value: Any, driver: str) -> Any:
+    """Return `value`, after an apostrophe if a spreadsheet would run it as a formula."""
+    if isinstance(value, str) and driver in _FORMULA and _FORMULA[driver].match(value):
+        return "'" + value
+    return value
+
+
+def runs_formulas(driver: str) -> bool:
+    return driver in _FORMULA
+
+
+def fields_for(table: Table, driver: str) -> QgsFields:
+    """Return the table's fields as `driver` should make them."""
+    whole, real = make_field("n", int).type(), make_field("x", float).type()
+    fields = QgsFields()
+    for given in table.fields:
+        field = QgsField(given)
+        field.setName(as_text(field.name(), driver))
+        if driver == "ESRI Shapefile" and field.length() <= 0:
+            if field.type() == whole:
+                field.setLength(18)  # Any wider is read back as a real number.
+            elif field.type() == real and table.full_precision:
+                field.setLength(48)
+                field.setPrecision(32)
+        fields.append(field)
+    return fields
+
+
+def key_options(fields: QgsFields, features: list[QgsFeature], driver: str) -> list[str]:
+    """Name another key for a GeoPackage if the `fid` column cannot serve as one."""
+    index = fields.indexFromName(next((n for n in fields.names() if n.lower() == "fid"), ""))
+    if driver != "GPKG" or index < 0:
+        return []
+    keys = [feature.attribute(index) for feature in features]
+    usable = all(not is_null(key) and type(key) is int and key >= 0 for key in keys)
+    if keys and usable and len(set(keys)) == len(keys):
+        return []
+    return ["FID=" + free_name("fid", {name.lower() for name in fields.names()})]
+
+
+def add_features(sink: Any, features: list[QgsFeature], progress: Progress) -> None:
+    """Add all features to a sink, or raise `OSError`."""
+    for start in range(0, len(features), BATCH):
+        progress(start / len(features))
+        added = sink.addFeatures(features[start : start + BATCH])
+        if not (added[0] if isinstance(added, tuple) else added):  # A provider returns a pair.
+            raise OSError(sink.lastError() or tr("a feature was refused"))
+    if not sink.flushBuffer():
+        raise OSError(sink.lastError() or tr("a feature was refused"))
+
+
+def write_file(
+    path: Path,
+    table: Table,
+    features: list[QgsFeature],
+    transforms: QgsCoordinateTransformContext,
+    progress: Progress,
+) -> None:
+    """Write the features of `table` to a new file in UTF-8, or raise `OSError`."""
+    driver = driver_for(path)
+    options = QgsVectorFileWriter.SaveVectorOptions()
+    options.driverName = driver
+    options.fileEncoding = "UTF-8"
+    options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
+    usual = QgsVectorFileWriter.defaultLayerOptions(driver)
+    options.layerOptions = [
+        *(option for option in usual if not option.startswith("FID=")),
+        *key_options(table.fields, features, driver),
+    ]
+    writer = QgsVectorFileWriter.create(
+        str(path), fields_for(table, driver), table.wkb_type, table.crs, transforms, options
+    )
+    try:
+        if writer.hasError() != QgsVectorFileWriter.WriterError.NoError:
+            raise OSError(writer.errorMessage())
+        add_features(writer, features, progress)
+    finally:
+        del writer  # This closes the file, and tells nobody if that fails.
+    if driver in ("GPKG", "CSV") and features and _count(path) != len(features):
+        raise OSError(tr("the file is incomplete, so the disk may be full"))
+
+
+def store_style(path: Path, qml: str) -> None:
+    """Make `qml` the default style of the one layer in a new GeoPackage."""
+    file = ogr.Open(str(path), 1)
+    layer = file.GetLayer(0)
+    values = ["", "", layer.GetName(), layer.GetGeometryColumn(), "FaultNet", qml]
+    styles = file.CreateLayer("layer_styles", geom_type=ogr.wkbNone, options=["FID=id"])
+    for name in [*_STYLE_FIELDS.split(), "styleSLD", "description", "owner", "ui"]:
+        styles.CreateField(ogr.FieldDefn(name, ogr.OFTString))
+    default = ogr.FieldDefn("useAsDefault", ogr.OFTInteger)
+    default.SetSubType(ogr.OFSTBoolean)
+    styles.CreateField(default)
+    styles.CreateField(ogr.FieldDefn("update_time", ogr.OFTDateTime))
+    row = ogr.Feature(styles.GetLayerDefn())
+    for name, value in [*zip(_STYLE_FIELDS.split(), values), ("useAsDefault", 1)]:
+        row.SetField(name, value)
+    styles.CreateFeature(row)
+
+
+def _count(path: Path) -> int:
+    try:
+        file = ogr.Open(str(path))
+        return file.GetLayer(0).GetFeatureCount() if file and file.GetLayerCount() else 0
+    except RuntimeError:  # Raised in place of None where GDAL's exceptions are on.
+        return 0

@@ -1,0 +1,196 @@
+"""The outputs of one run. None reaches its destination until all are complete."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager, suppress
+from pathlib import Path
+from typing import Any, Callable
+
+from qgis.core import (
+    QgsFeature,
+    QgsMapLayer,
+    QgsMemoryProviderUtils,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingLayerPostProcessorInterface,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtXml import QDomDocument
+
+from ...algorithms.language import tr
+from ...algorithms.progress import Progress, silent, span
+from ..fields import to_attributes
+from ..table import Style, Styles, Table
+from . import formats
+from .destinations import Destination, driver_for, find_destinations, unwritable
+from .staging import StagedFile
+
+
+class _Styler(QgsProcessingLayerPostProcessorInterface):
+    """Styles a layer when QGIS loads it. Without a reference from Python it would do nothing."""
+
+    alive: list[_Styler] = []  # noqa: RUF012
+
+    def __init__(self, apply: Callable[[QgsMapLayer], None]) -> None:
+        super().__init__()
+        self._apply = apply
+        for styler in list(self.alive):
+            if sip.isdeleted(styler):
+                with suppress(ValueError):  # Another run got there first.
+                    self.alive.remove(styler)
+        self.alive.append(self)
+
+    def postProcessLayer(self, layer: QgsMapLayer, context: Any, feedback: Any) -> None:
+        self._apply(layer)
+        layer.triggerRepaint()
+
+
+class Outputs:
+    """Call `open`, then `add_table` and `file`, then `publish`; and always `close`."""
+
+    def __init__(
+        self,
+        algorithm: QgsProcessingAlgorithm,
+        context: QgsProcessingContext,
+        styles: Styles,
+        warn: Callable[[str], None],
+    ) -> None:
+        self._algorithm, self._context, self._styles, self._warn = algorithm, context, styles, warn
+        self._destinations: dict[str, Destination] = {}
+        self._staged: dict[str, StagedFile] = {}
+        self._held: dict[str, tuple[Table, list[QgsFeature]]] = {}
+        self._written: dict[str, Style | None] = {}
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._destinations
+
+    def open(self, parameters: dict[str, Any]) -> None:
+        """Find the outputs that are wanted, and prove that their folders take new files."""
+        self._destinations = find_destinations(self._algorithm, parameters, self._context)
+        for name, destination in self._destinations.items():
+            if destination.path is not None:
+                with _blaming(destination):
+                    self._staged[name] = StagedFile(destination.path)
+
+    @contextmanager
+    def file(self, name: str, style: Style | None = None) -> Iterator[Path]:
+        """Give the path at which to write the file output `name`."""
+        with _blaming(self._destinations[name]):
+            yield self._staged[name].path
+        self._written[name] = style
+
+    def add_table(self, name: str, table: Table, progress: Progress) -> None:
+        """Write a layer to its staged file, or hold it until `publish` if it has no file."""
+        destination = self._destinations[name]
+        driver = driver_for(destination.path) if destination.path else ""
+        features = self._features(table, driver, span(progress, 0, 0.5))
+        if not destination.is_whole_file:
+            self._held[name] = table, features
+            self._written[name] = table.style
+            return
+        with self.file(name, table.style) as path:
+            transforms = self._context.transformContext()
+            formats.write_file(path, table, features, transforms, span(progress, 0.5, 0.9))
+            if driver == "GPKG" and table.style in self._styles:
+                formats.store_style(path, self._qml(table, features, span(progress, 0.9, 1)))
+
+    def publish(self) -> dict[str, Any]:
+        """Put every output in place, or none of the files. Return their paths and layer ids."""
+        results = {}
+        with ExitStack() as on_failure:
+            for name in self._written:
+                destination = self._destinations[name]
+                if destination.is_whole_file:
+                    on_failure.callback(self._staged[name].undo)
+                    with _blaming(destination):
+                        self._staged[name].publish()
+                    results[name] = str(destination.path)
+            for name, (table, features) in self._held.items():
+                results[name] = self._fill_sink(self._destinations[name], table, features)
+            on_failure.pop_all()
+        for name, result in results.items():
+            self._load_when_done(self._destinations[name], result)
+        return results
+
+    def close(self) -> None:
+        for staged in self._staged.values():
+            staged.clean_up()
+
+    def _features(self, table: Table, driver: str, progress: Progress) -> list[QgsFeature]:
+        features, quoted = [], 0
+        guarded = formats.runs_formulas(driver)
+        for number, (values, geometry) in enumerate(table.rows):
+            if number % formats.BATCH == 0:
+                progress(number / max(table.count, 1))
+            attributes = to_attributes(values)
+            if guarded:
+                safe = [formats.as_text(value, driver) for value in attributes]
+                quoted += sum(new is not old for new, old in zip(safe, attributes))
+                attributes = safe
+            feature = QgsFeature(table.fields)
+            feature.setAttributes(attributes)
+            if geometry is not None:
+                feature.setGeometry(geometry)
+            features.append(feature)
+        if quoted:
+            self._warn(
+                tr(
+                    "Texts that a spreadsheet would run as formulas, and so now start with an "
+                    "apostrophe: {count:,}. A GeoPackage keeps them unchanged."
+                ).format(count=quoted)
+            )
+        return features
+
+    def _qml(self, table: Table, features: list[QgsFeature], progress: Progress) -> str:
+        layer = QgsMemoryProviderUtils.createMemoryLayer("", table.fields, table.wkb_type)
+        formats.add_features(layer.dataProvider(), features, progress)
+        assert table.style is not None
+        self._styles[table.style](layer)
+        document = QDomDocument()
+        layer.exportNamedStyle(document, categories=QgsMapLayer.StyleCategory.Symbology)
+        return document.toString()
+
+    def _fill_sink(self, destination: Destination, table: Table, features: list[QgsFeature]) -> str:
+        driver = driver_for(destination.path) if destination.path else ""
+        with _blaming(destination):
+            sink, result = self._algorithm.parameterAsSink(
+                {destination.name: destination.value},
+                destination.name,
+                self._context,
+                formats.fields_for(table, driver),
+                table.wkb_type,
+                table.crs,
+                layerOptions=formats.key_options(table.fields, features, driver),
+            )
+            # No cancel from here on: the table that this replaces is already gone.
+            formats.add_features(sink, features, silent)
+        layer = self._context.temporaryLayerStore().mapLayer(result)
+        if layer is not None and not table.crs.isValid():
+            layer.setCrs(table.crs)  # QGIS would put local coordinates in WGS 84.
+        return result
+
+    def _load_when_done(self, destination: Destination, result: str) -> None:
+        context, value = self._context, destination.value
+        is_layer = self._algorithm.parameterDefinition(destination.name).type() != "fileDestination"
+        if destination.is_whole_file and is_layer and value.destinationProject is not None:
+            details = QgsProcessingContext.LayerDetails(
+                value.destinationName or destination.label,
+                value.destinationProject,
+                destination.name,
+            )
+            context.addLayerToLoadOnCompletion(result, details)
+        style = self._written[destination.name]
+        if style in self._styles and context.willLoadLayerOnCompletion(result):
+            assert style is not None
+            styler = _Styler(self._styles[style])
+            context.layerToLoadOnCompletionDetails(result).setPostProcessor(styler)
+
+
+@contextmanager
+def _blaming(destination: Destination) -> Iterator[None]:
+    try:
+        yield
+    except (OSError, QgsProcessingException) as error:
+        raise unwritable(destination, error) from error

@@ -1,0 +1,141 @@
+"""Parameters with help and defaults, and those that many algorithms share."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterBoolean,
+    QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterFeatureSink,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterField,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterNumber,
+)
+
+from ..algorithms.language import tr
+
+INPUT, NETWORK, SEED, THREADS, CRS = "INPUT", "NETWORK", "SEED", "THREADS", "CRS"
+OUTPUT, TRACES, EVENTS, REPORT = "OUTPUT", "TRACES", "EVENTS", "REPORT"
+
+POINTS = QgsProcessing.SourceType.TypeVectorPoint
+LINES = QgsProcessing.SourceType.TypeVectorLine
+POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
+ANY_TABLE = QgsProcessing.SourceType.TypeVector
+
+Parameter = QgsProcessingParameterDefinition
+_LARGEST_INTEGER = 2**31 - 1
+
+
+def explained(parameter: Parameter, help: str) -> Parameter:
+    """Return any parameter with its help."""
+    parameter.setHelp(help)
+    return parameter
+
+
+def advanced(*parameters: Parameter) -> list[Parameter]:
+    """Return the parameters, moved to the dialog's Advanced section."""
+    for parameter in parameters:
+        parameter.setFlags(parameter.flags() | Parameter.Flag.FlagAdvanced)
+    return list(parameters)
+
+
+def integer(
+    name: str, label: str, help: str, default: int, least: int = 0, most: int = _LARGEST_INTEGER
+) -> Parameter:
+    kind = QgsProcessingParameterNumber.Type.Integer
+    return explained(
+        QgsProcessingParameterNumber(name, label, kind, default, False, least, most), help
+    )
+
+
+def number(
+    name: str, label: str, help: str, default: float, least: float, most: float
+) -> Parameter:
+    kind = QgsProcessingParameterNumber.Type.Double
+    return explained(
+        QgsProcessingParameterNumber(name, label, kind, default, False, least, most), help
+    )
+
+
+def flag(name: str, label: str, help: str, default: bool) -> Parameter:
+    return explained(QgsProcessingParameterBoolean(name, label, default), help)
+
+
+def choice(name: str, label: str, help: str, options: Sequence[str]) -> Parameter:
+    """The first option is the default. Scripts choose by position, so add only at the end."""
+    return explained(QgsProcessingParameterEnum(name, label, options, defaultValue=0), help)
+
+
+def source(name: str, label: str, help: str, kind: Any = ANY_TABLE) -> Parameter:
+    return explained(QgsProcessingParameterFeatureSource(name, label, [kind]), help)
+
+
+def field(name: str, label: str, help: str, default: str, parent: str = INPUT) -> Parameter:
+    """It is optional only because QGIS 3.22 otherwise ignores the default."""
+    return explained(QgsProcessingParameterField(name, label, default, parent, optional=True), help)
+
+
+def layer_output(name: str, label: str, help: str, kind: Any) -> Parameter:
+    """Every output but `OUTPUT` may be skipped."""
+    sink = QgsProcessingParameterFeatureSink(name, label, kind, optional=name != OUTPUT)
+    return explained(sink, help)
+
+
+def seed() -> Parameter:
+    return integer(SEED, tr("Random seed"), tr("The same seed gives the same result."), 0)
+
+
+def threads() -> Parameter:
+    help = tr("How many processor cores to use; 0 uses all. The result does not depend on it.")
+    return advanced(integer(THREADS, tr("Threads (0 = all cores)"), help, 0, most=256))[0]
+
+
+def network() -> Parameter:
+    help = tr("A fault network made by FaultNet. It may be filtered, or saved in another CRS.")
+    return source(NETWORK, tr("Fault network"), help, POLYGONS)
+
+
+def crs() -> Parameter:
+    help = tr(
+        "A projected CRS for the planes. If not set, it is the catalog's own if that is "
+        "projected, or else the UTM zone of its centre. The fit does not depend on it."
+    )
+    parameter = QgsProcessingParameterCrs(CRS, tr("CRS of the fault planes"), optional=True)
+    return advanced(explained(parameter, help))[0]
+
+
+def report(help: str) -> Parameter:
+    parameter = QgsProcessingParameterFileDestination(
+        REPORT, tr("Report"), tr("HTML files (*.html)"), optional=True
+    )
+    return explained(parameter, help)
+
+
+def network_outputs() -> list[Parameter]:
+    """The layers of every reconstruction method, which `Job.write_network` fills."""
+    return [
+        layer_output(
+            OUTPUT,
+            tr("Fault network"),
+            tr("A 3-D polygon for each fault, with its strike, dip, size and density."),
+            POLYGONS,
+        ),
+        layer_output(
+            TRACES,
+            tr("Fault traces"),
+            tr("Each plane's top edge, and the line where the plane would reach the surface."),
+            LINES,
+        ),
+        layer_output(
+            EVENTS,
+            tr("Events by fault"),
+            tr("The catalog with each event's likeliest fault and the probability of it."),
+            POINTS,
+        ),
+    ]

@@ -1,0 +1,59 @@
+"""The Processing provider."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+
+from qgis.core import Qgis, QgsMessageLog, QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from . import toolbox
+from .missing import missing_package
+from .table import Styles
+
+
+class FaultNetProvider(QgsProcessingProvider):
+    """Offers every algorithm in `toolbox`, with the icon and styles that the plugin gives it."""
+
+    def __init__(self, icon_path: str, styles: Styles) -> None:
+        super().__init__()
+        self.styles = styles
+        self._icon_path = icon_path
+        self._warning = ""
+
+    def id(self) -> str:
+        return "faultnet"
+
+    def name(self) -> str:
+        return "FaultNet"
+
+    def icon(self) -> QIcon:
+        return QIcon(self._icon_path)
+
+    def svgIconPath(self) -> str:
+        return self._icon_path
+
+    def warningMessage(self) -> str:
+        return self._warning
+
+    def loadAlgorithms(self) -> None:
+        self._warning = ""
+        for entry in pkgutil.iter_modules(toolbox.__path__):
+            try:
+                self._load(f"{toolbox.__name__}.{entry.name}")
+            except ImportError as error:
+                self._warning = missing_package(error)
+        if self._warning:
+            QgsMessageLog.logMessage(self._warning, self.name(), Qgis.MessageLevel.Critical)
+
+    def _load(self, module: str) -> None:
+        from .algorithm import Algorithm  # It needs packages that may be missing.
+
+        for found in vars(importlib.import_module(module)).values():
+            if (
+                isinstance(found, type)
+                and issubclass(found, Algorithm)
+                and found.__module__ == module
+            ):
+                self.addAlgorithm(found())

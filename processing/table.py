@@ -1,0 +1,64 @@
+"""A layer that is ready to be written."""
+
+from __future__ import annotations
+
+import enum
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Callable
+
+from qgis.core import QgsCoordinateReferenceSystem, QgsFields, QgsGeometry, QgsMapLayer, QgsWkbTypes
+
+from .fields import make_fields
+
+Columns = Mapping[str, tuple[type, Any]]
+"""For each field's name, its Python type and a sequence or array of its values."""
+
+SHAPEFILE_NAME_LENGTH = 10
+
+
+class Style(enum.Enum):
+    """What a layer shows. The plugin gives the provider a look for each."""
+
+    NETWORK = enum.auto()
+    TRACES = enum.auto()
+    EVENTS = enum.auto()
+    CATALOG = enum.auto()
+
+
+Styles = Mapping[Style, Callable[[QgsMapLayer], None]]
+
+
+@dataclass(frozen=True)
+class Table:
+    fields: QgsFields
+    rows: Iterable[tuple[Sequence[Any], QgsGeometry | None]]
+    """Attributes, which may be NumPy scalars or NaN, and a geometry. It is read once."""
+    count: int
+    """About how many rows there are, for the progress bar."""
+    wkb_type: Any = QgsWkbTypes.Type.NoGeometry
+    crs: QgsCoordinateReferenceSystem = field(default_factory=QgsCoordinateReferenceSystem)
+    style: Style | None = None
+    full_precision: bool = False
+    """Whether small numbers need more than the 15 decimals that a shapefile usually has."""
+
+    @classmethod
+    def of(
+        cls, columns: Columns, geometries: Iterable[QgsGeometry] | None = None, **options: Any
+    ) -> Table:
+        """Return the table of equally long columns. `options` are the other attributes."""
+        fields = make_fields((name, kind) for name, (kind, _) in columns.items())
+        rows = list(zip(*(values for _, values in columns.values())))
+        shapes = [None] * len(rows) if geometries is None else geometries
+        return cls(fields, zip(rows, shapes), len(rows), **options)
+
+
+def free_name(name: str, taken: Container[str]) -> str:
+    """Return `name` with a number, short enough for a shapefile. `taken` is in lower case."""
+    number = 0
+    while True:
+        number += 1
+        suffix = f"_{number}"
+        candidate = name[: SHAPEFILE_NAME_LENGTH - len(suffix)] + suffix
+        if candidate.lower() not in taken:
+            return candidate

@@ -1,0 +1,127 @@
+"""`faultnet:reconstruct`."""
+
+from __future__ import annotations
+
+from ...algorithms.agglomerative.reconstruct import reconstruct
+from ...algorithms.language import tr
+from ...algorithms.network.assignment import assign
+from ...algorithms.report.reconstruction import reconstruction_report
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..catalog_input import add_catalog_parameters
+from ..events_layer import assignment_columns
+from ..job import Job
+
+CRITERION, SUBSETS, REFINE = "CRITERION", "SUBSETS", "REFINE"
+
+
+class Reconstruct(Algorithm):
+    ID = "reconstruct"
+    GROUP = Group.RECONSTRUCTION
+
+    def displayName(self) -> str:
+        return tr("Reconstruct fault network")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Finds 3-D fault planes in an earthquake catalog."),
+            tr(
+                "Events are grouped into many small clusters, which are merged while that improves "
+                "the Bayesian information criterion (BIC). Events that fit no fault form a uniform "
+                "background. The number of faults comes from the data."
+            ),
+            tr(
+                "The catalog is a point layer or a table with coordinates and depth, such as a "
+                "USGS CSV file. Relocated catalogs give the sharpest planes."
+            ),
+            tr(
+                "On the map, a plane dips away from its heavy edge. Trust a strike and dip only "
+                "where the field 'shape' is 'plane'."
+            ),
+            tr("Method: Kamer, Ouillon and Sornette (2020), doi:10.5194/nhess-20-3611-2020."),
+        ]
+
+    def define(self) -> None:
+        add_catalog_parameters(self)
+        self.add(
+            p.choice(
+                CRITERION,
+                tr("Merging criterion"),
+                tr(
+                    "Global judges a merger by the whole catalog, and gives fewer, larger faults. "
+                    "Local judges it by the pair's own events, and keeps more detail."
+                ),
+                [tr("Global: fewer, larger faults"), tr("Local: more, smaller faults")],
+            ),
+            *p.advanced(
+                p.integer(
+                    SUBSETS,
+                    tr("Subsets (0 = automatic)"),
+                    tr(
+                        "A large catalog is cut into compact parts, each with its own background. "
+                        "0 chooses their number from the number of events."
+                    ),
+                    default=0,
+                ),
+                p.flag(
+                    REFINE,
+                    tr("Refine the merged network"),
+                    tr(
+                        "Fits the planes to their events, and merges or drops more while the BIC "
+                        "falls. Off gives the published method."
+                    ),
+                    default=True,
+                ),
+            ),
+            p.crs(),
+            p.threads(),
+            *p.network_outputs(),
+            p.report(tr("One HTML page with a map, sections, a stereonet and the fit's curves.")),
+        )
+        self.add_numbers(
+            ATOMS=tr("Proto-clusters before merging"),
+            FAULTS=tr("Faults"),
+            BIC=tr("Bayesian information criterion"),
+            BACKGROUND_WEIGHT=tr("Weight of the background"),
+            SECONDS=tr("Seconds that the fit took"),
+        )
+
+    def perform(self, job: Job) -> Results:
+        criterion = job.choice(CRITERION, ("global", "local"))
+        subsets, refine = job.integer(SUBSETS), job.flag(REFINE)
+        events = job.catalog()
+        space = job.map_space(events)
+        result = reconstruct(
+            events.catalog,
+            criterion=criterion,
+            subsets=subsets,
+            refine=refine,
+            executor=job.executor(),
+            progress=job.step(tr("Reconstructing the network"), 0.75),
+        )
+        network = result.network
+        job.inform(
+            tr(
+                "Faults: {faults:,}, from {atoms:,} proto-clusters. Background: {share:.1%}."
+            ).format(
+                faults=len(network.faults), atoms=result.atoms, share=network.background_weight
+            )
+        )
+        for note in result.notes:
+            job.warn(note)
+
+        job.write_network(network, space)
+        if job.wants(p.EVENTS, p.REPORT):
+            assignment = assign(network, events.catalog, job.step(tr("Assigning events"), 0.1))
+            job.write_events(p.EVENTS, events, assignment_columns(assignment))
+        if job.wants(p.REPORT):
+            drawing = job.step(tr("Drawing the report"), 0.95)
+            page = reconstruction_report(result, events.catalog, assignment, job.summary(), drawing)
+            job.write_text(p.REPORT, page)
+        return {
+            "ATOMS": result.atoms,
+            "FAULTS": len(network.faults),
+            "BIC": result.bic,
+            "BACKGROUND_WEIGHT": network.background_weight,
+            "SECONDS": result.seconds,
+        }

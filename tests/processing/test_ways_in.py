@@ -1,0 +1,98 @@
+"""The real `qgis_process`, and the background tasks that dialogs use."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from faultnet.algorithms.catalog.frame import Frame
+from faultnet.tests.processing.running import geographic_csv, rows, two_faults
+
+CHECKOUT = Path(__file__).resolve().parents[2]
+NEW_PYPROJ = CHECKOUT / ".venv" / "pyproj-3.7.2"
+
+
+@pytest.fixture(scope="module")
+def qgis_process(tmp_path_factory):
+    home = tmp_path_factory.mktemp("qgis_process")
+    (home / "plugins").mkdir()
+    (home / "plugins" / "faultnet").symlink_to(CHECKOUT)
+    environment = {
+        **os.environ,
+        "QGIS_PLUGINPATH": str(home / "plugins"),
+        "QGIS_CUSTOM_CONFIG_PATH": str(home / "profile"),
+        "XDG_CONFIG_HOME": str(home / "config"),
+        "XDG_DATA_HOME": str(home / "data"),
+        # The Python inside QGIS takes its library from the first python3 on PATH.
+        "PATH": os.pathsep.join(["/usr/bin", os.environ["PATH"]]),
+    }
+
+    def call(*arguments, cwd=home):
+        command = ["qgis_process", *arguments]
+        return subprocess.run(
+            command, env=environment, cwd=cwd, capture_output=True, text=True, timeout=300
+        )
+
+    enabled = call("plugins", "enable", "faultnet")
+    assert enabled.returncode == 0, enabled.stderr
+    return call
+
+
+@pytest.fixture
+def catalog(tmp_path):
+    return geographic_csv(tmp_path, two_faults(Frame.around(np.array([[13.0, 42.0]]))).catalog)
+
+
+def test_qgis_process_returns_its_numbers(qgis_process, catalog):
+    arguments = ["INPUT=catalog.csv", "OUTPUT=faults.gpkg"]
+    done = qgis_process(
+        "--json", "run", "faultnet:reconstruct", "--", *arguments, cwd=catalog.parent
+    )
+    assert done.returncode == 0, done.stderr
+    results = json.loads(done.stdout)["results"]
+    assert set(results) == {"OUTPUT", "ATOMS", "FAULTS", "BIC", "BACKGROUND_WEIGHT", "SECONDS"}
+    assert results["FAULTS"] == 2
+    assert [row["kind"] for row in rows(catalog.parent / "faults.gpkg")] == [
+        "fault",
+        "fault",
+        "background",
+    ]
+
+
+def test_qgis_process_fails_with_a_message(qgis_process, catalog):
+    done = qgis_process(
+        "run", "faultnet:reconstruct", "--", f"INPUT={catalog}", f"OUTPUT={catalog}"
+    )
+    assert done.returncode != 0
+    assert "would overwrite the input" in done.stderr
+    assert "Traceback" not in done.stderr + done.stdout
+
+
+def test_landers_has_steep_planes_along_the_rupture(qgis_process, shared_data, tmp_path):
+    arguments = [f"INPUT={shared_data / 'comcat' / 'landers_1992.csv'}", "OUTPUT=faults.gpkg"]
+    done = qgis_process("run", "faultnet:reconstruct", "--", *arguments, cwd=tmp_path)
+    assert done.returncode == 0, done.stderr
+    planes = [row for row in rows(tmp_path / "faults.gpkg") if row["shape"] == "plane"]
+    # The rupture's segments are near vertical, and strike between north-west and north.
+    along = [row for row in planes if row["dip"] > 70 and (row["strike"] - 125) % 180 < 65]
+    assert sum(row["n_events"] for row in along) > 0.5 * sum(row["n_events"] for row in planes)
+
+
+@pytest.mark.parametrize("pyproj", ["installed", "3.7.2"])
+def test_eight_runs_in_worker_threads(catalog, tmp_path, pyproj):
+    environment = dict(os.environ, TMPDIR=str(tmp_path))
+    if pyproj == "3.7.2":
+        if not NEW_PYPROJ.is_dir():
+            stop = pytest.fail if os.environ.get("CI") == "true" else pytest.skip
+            stop("pyproj 3.7.2 is missing: run make setup")
+        environment["PYTHONPATH"] = str(NEW_PYPROJ)
+    command = [sys.executable, Path(__file__).with_name("dialog_runs.py"), catalog, tmp_path]
+    done = subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
+    assert done.returncode == 0, done.stderr
+    outcome = json.loads(done.stdout)
+    assert pyproj in ("installed", outcome["pyproj"])
+    assert outcome["runs"] == [[outcome["runs"][0][0], 3]] * 8
