@@ -201,8 +201,8 @@ class NetworkDisplay:
         shape, angles = tr("diffuse"), [UNKNOWN, UNKNOWN]
         if planes.shape[k] == PLANE:
             angles = [
-                f"{round(planes.strike[k]) % 360:03d} ± {planes.strike_err[k]:.1f}",
-                f"{planes.dip[k]:.0f} ± {planes.dip_err[k]:.1f}",
+                f"{round(planes.strike[k]) % 360:03d} ± {max(planes.strike_err[k], 0.1):.1f}",
+                f"{planes.dip[k]:.0f} ± {max(planes.dip_err[k], 0.1):.1f}",
             ]
             shape = tr("plane")
         elif planes.shape[k] == LINE:
