@@ -130,7 +130,7 @@ def _open(
     source = algorithm.parameterAsSource(parameters, name, context)
     if source is None:
         raise FaultNetError(algorithm.invalidSourceError(parameters, name))
-    return LayerRows(source, choices, progress)
+    return LayerRows(source, layer, choices, progress)
 
 
 def _text_table_path(layer: QgsVectorLayer | None) -> str:

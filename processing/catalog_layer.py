@@ -22,7 +22,9 @@ def catalog_fields(catalog: Catalog) -> list[tuple[str, type]]:
     numbers = [*place, "depth_km", "mag", *COVARIANCE_ENTRIES, "weight"]
     if _has_mechanisms(catalog):
         numbers += ["strike", "dip", "rake"]
-    return [("event_id", str), ("time", datetime), *((name, float) for name in numbers)]
+    # QGIS 3.22 drops the milliseconds of a date-time field in most formats, so text repeats it.
+    exact_time = ("time_iso", str)
+    return [("event_id", str), ("time", datetime), *((n, float) for n in numbers), exact_time]
 
 
 def catalog_crs(catalog: Catalog) -> QgsCoordinateReferenceSystem:
@@ -51,14 +53,14 @@ def catalog_rows(catalog: Catalog) -> Iterator[tuple[list[Any], QgsGeometry]]:
         block = slice(start, start + _BLOCK_ROWS)
         cells = numbers[block].astype(object)
         cells[np.isnan(numbers[block])] = None
-        for event_id, time, values, point in zip(
-            catalog.event_id[block],
-            catalog.time[block].tolist(),
-            cells.tolist(),
-            xyz[block].tolist(),
+        times = catalog.time[block]
+        stamps = np.datetime_as_string(times, timezone="UTC").tolist()
+        for event_id, time, stamp, values, point in zip(
+            catalog.event_id[block], times.tolist(), stamps, cells.tolist(), xyz[block].tolist()
         ):
             utc = time.replace(tzinfo=timezone.utc) if isinstance(time, datetime) else None
-            yield [str(event_id) or None, utc, *values], QgsGeometry(QgsPoint(*point))
+            row = [str(event_id) or None, utc, *values, stamp if utc else None]
+            yield row, QgsGeometry(QgsPoint(*point))
 
 
 def _has_mechanisms(catalog: Catalog) -> bool:

@@ -13,6 +13,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsFields,
     QgsProcessingFeatureSource,
+    QgsVectorLayer,
     QgsWkbTypes,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
@@ -66,9 +67,14 @@ class LayerRows:
     """A layer's features in the order of their ids, with a row for each point of a multipoint."""
 
     def __init__(
-        self, source: QgsProcessingFeatureSource, choices: Choices, progress: Progress
+        self,
+        source: QgsProcessingFeatureSource,
+        layer: QgsVectorLayer | None,
+        choices: Choices,
+        progress: Progress,
     ) -> None:
         self._source = source
+        self._layer = layer  # The source points at its layer, but does not keep it alive.
         kinds = QgsWkbTypes.GeometryType
         kind = QgsWkbTypes.geometryType(source.wkbType())
         if kind in (kinds.LineGeometry, kinds.PolygonGeometry):
@@ -140,8 +146,12 @@ def _plain(value: Any) -> float | str | None:
         return value
     if isinstance(value, int):
         return value if abs(value) < 2**53 else str(value)
+    iso = Qt.DateFormat.ISODateWithMs
+    if isinstance(value, QDateTime) and not value.isValid():
+        # Qt takes a time with no zone as local, and so as invalid in the hour that summer skips.
+        return f"{value.date().toString(iso)} {value.time().toString(iso)}"
     if isinstance(value, (QDateTime, QDate, QTime)):
-        return value.toString(Qt.DateFormat.ISODateWithMs)
+        return value.toString(iso)
     return None
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import csv
+import re
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +15,7 @@ from .layout import COMMENT_MARKS, WHITESPACE, Layout, find_layout, split_line, 
 
 _BLOCK_ROWS = 10000
 _MOST_LINES_IN_A_CELL = 20
+_SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median", "min", "max"}
 
 
 def read_delimited(lines: Sequence[str], progress: Progress = silent) -> Table:
@@ -39,6 +41,8 @@ def read_delimited(lines: Sequence[str], progress: Progress = silent) -> Table:
     malformed = surplus != 0 if layout.delimiter == WHITESPACE else surplus > 0
     if numbers and numbers[-1] == len(lines) and (surplus[:-1] == 0).all():
         malformed[-1] = surplus[-1] != 0
+    for index in range(max(0, len(records) - 5), len(records)):
+        malformed[index] |= columns[0][index].lower().rstrip(":") in _SUMMARIES
     notes: list[Note] = []
     table = Table(layout.names, columns, np.array(numbers), malformed=malformed, notes=notes)
     if layout.header:
@@ -75,15 +79,13 @@ def _close_quote(lines: Sequence[str], first: int, layout: Layout) -> tuple[str,
     """Return a row with an open quote and the line after it. A stray quote swallows no rows."""
     width = len(layout.names)
     alone = lines[first].replace('"', "")
-    if len(split_line(lines[first], layout.delimiter)) == width:
-        complete = len(split_line(lines[first] + '"', layout.delimiter)[-1]) > len(
-            split_line(lines[first], layout.delimiter)[-1]
-        )
-        if complete:  # The quote is inside a cell, as in 5" casing.
-            return lines[first], first + 1
+    if not re.search(
+        rf'(^|{re.escape(layout.delimiter)}) *"[^"]*$', lines[first].replace('""', "")
+    ):
+        return lines[first], first + 1  # The quote is inside a cell, as in 5" casing.
     for last in range(first + 1, min(first + _MOST_LINES_IN_A_CELL, len(lines))):
-        if lines[last].count(layout.delimiter) >= width - 1 <= alone.count(layout.delimiter):
-            break
+        if min(line.count(layout.delimiter) for line in (alone, lines[last])) >= width - 1:
+            break  # Each is a whole row.
         if lines[last].count('"') % 2:
             joined = "\n".join(lines[first : last + 1])
             if len(split_line(joined, layout.delimiter)) == width:

@@ -38,6 +38,13 @@ class Layout:
 
 def find_layout(lines: Sequence[str]) -> Layout:
     """Find the header among title and comment lines, and the delimiter that fits rows to it."""
+    first = next(filter(str.strip, lines), "").lstrip()
+    if not first:
+        raise FaultNetError(tr("The file is empty."))
+    if first.startswith(("<", "{")):
+        raise FaultNetError(
+            tr("The file holds XML, HTML or JSON, not a table. Save the catalog as CSV.")
+        )
     header = _find_header(lines)
     text = _uncommented(lines[header])
     sample = [line for line in lines[header + 1 : header + 200] if _is_data(line)][:50]

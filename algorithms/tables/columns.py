@@ -10,7 +10,8 @@ import numpy as np
 from ..errors import FaultNetError
 from ..language import tr
 from .headers import Header, parse_header
-from .table import Note, Table
+from .numbers import parse_numbers
+from .table import Note, Table, text_column
 
 _BLANKS = frozenset(["", "nan", "null", "none", "na", "n/a", "#n/a", "nat", "-", "--", "?"])
 
@@ -103,6 +104,12 @@ class Columns:
         if role not in self:
             return np.full(len(self.table), np.nan)
         return self.table.numbers(self._index[role])
+
+    def first_non_number(self, roles: Sequence[str], row: int) -> str:
+        """Return the first cell of a row, among `roles`, that holds text but no number."""
+        cells = [self.table.columns[self._index[role]][row] for role in roles if role in self]
+        texts = text_column([cell for cell in cells if isinstance(cell, str) and cell])
+        return next(iter(texts[np.isnan(parse_numbers(texts))]), "")
 
     def note(self, text: str) -> None:
         self.notes.append(Note(text))

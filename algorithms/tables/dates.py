@@ -53,7 +53,7 @@ def compose_times(
 
     Two-digit years are 1950 to 2049.
     """
-    year = np.where(year < 100, year + np.where(year < 50, 2000, 1900), year)
+    year = np.where((year >= 0) & (year < 100), year + np.where(year < 50, 2000, 1900), year)
     date = np.array([year, month, day])
     valid = (date == np.floor(date)).all(axis=0) & (np.abs(seconds) < 1e9)
     valid &= (year >= 100) & (year < 9999) & (month >= 1) & (month <= 12) & (day >= 1) & (day < 32)
@@ -125,6 +125,9 @@ def _read_layout(match: re.Match[str], digits: np.ndarray) -> dict[str, np.ndarr
         return digits[:, start:stop] @ 10.0 ** np.arange(stop - start)[::-1]
 
     parts = {name: number(name) for name in _DATE_PARTS if groups.get(name)}
+    for name in ("year", "last"):
+        if len(groups.get(name) or "") == 4:  # 0001 is a program's "no date", not 2001.
+            parts[name][parts[name] < 100] = np.nan
     if groups.get("name"):
         parts["month"] = np.full(len(digits), _MONTHS.index(groups["name"].lower()) + 1)
     hour = number("hour")

@@ -21,9 +21,10 @@ _NAMES = {
     "hypocentraldepth tvdss tvd tiefe profondeur profundidad profundidade profondita prof",
     "elevation": "elevation altitude elev alt height hohe",
     "z": "z zcoord coordz zlocal localz pointz",
-    "time": "time origintime datetime eventtime timestamp otime origindatetime timestring "
-    "datetimeorigin ot decimalyear decyear zeit uhrzeit heure hora ora",
-    "date": "date origindate eventdate datum fecha",
+    "time": "timeiso time origintime datetime eventtime timestamp otime origindatetime "
+    "timestring datetimeorigin ot decimalyear decyear hhmmss hhmmssss hhmmsssss zeit "
+    "uhrzeit heure hora ora",
+    "date": "date origindate eventdate yyyymmdd yyymmdd datum fecha",
     "year": "year yr yyyy yy",
     "month": "month mo mon mm",
     "day": "day dy dd",

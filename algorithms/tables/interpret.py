@@ -19,6 +19,8 @@ from .headers import UNIT_KM
 from .table import Note, Table
 from .times import read_times
 
+_LOCATION_ROLES = ("lon", "lat", "x", "y", "depth", "elevation", "z")
+
 
 @dataclass(frozen=True, eq=False)
 class Reading:
@@ -49,7 +51,9 @@ def interpret(
     columns = Columns(table, choices or Choices())
     kept = np.ones(len(table), dtype=bool)
     if table.malformed is not None:
-        _leave_out(columns, kept, table.malformed, tr("their cells do not match the header"))
+        _leave_out(
+            columns, kept, table.malformed, tr("they do not match the header, or are totals")
+        )
     epicenters, frame, hypocenters, depth_unit_km = _locate(columns, points, kept)
     progress(0.3)
     time = read_times(columns, kept)
@@ -122,6 +126,9 @@ def _leave_out(columns: Columns, kept: np.ndarray, rows: np.ndarray, reason: str
     message = tr("Rows left out because {reason}: {count} ({where}).").format(
         reason=reason, count=rows.sum(), where=columns.table.where(rows)
     )
+    cell = columns.first_non_number(_LOCATION_ROLES, int(rows.argmax()))
+    if cell:
+        message += " " + tr("The first has “{cell}” in place of a number.").format(cell=cell[:40])
     if not kept.any():
         raise FaultNetError(tr("The catalog has no usable events. {cause}").format(cause=message))
     columns.warn(message)

@@ -13,7 +13,9 @@ _GROUPED = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*")
 _GROUPED_WITH_FRACTION = re.compile(r"[-+−]?[1-9]\d{0,2}([.,])\d{3}(?:\1\d{3})*(?!\1)[.,]\d+")
 _SPACED_GROUP = re.compile(r"(?<=\d)[ \u00a0\u202f'’](?=\d{3}(?!\d))")
 _HEMISPHERE = re.compile(r"([\d.]+)\s*°?\s*([NSEW])", re.IGNORECASE)
-_PLAIN = str.maketrans({"−": "-", "–": "-"})
+_ACCOUNTING = re.compile(r"\(([\d.]+)\)|([\d.]+)-")
+_FULL_WIDTH = {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}
+_PLAIN = {**_FULL_WIDTH, ord("−"): ord("-"), ord("–"): ord("-")}
 
 
 def uses_decimal_comma(cells: Iterable[str]) -> bool:
@@ -67,6 +69,9 @@ def _ungrouped(text: str, mark: str) -> str:
 
 def _number(text: str) -> float:
     text = _SPACED_GROUP.sub("", text.translate(_PLAIN).strip().lstrip("'").removesuffix("°"))
+    negative = _ACCOUNTING.fullmatch(text)
+    if negative:
+        text = "-" + (negative[1] or negative[2])
     hemisphere = _HEMISPHERE.fullmatch(text)
     if hemisphere:
         text = ("-" if hemisphere[2] in "SWsw" else "") + hemisphere[1]

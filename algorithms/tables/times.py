@@ -13,6 +13,7 @@ from .dates import NOT_A_TIME, clock_seconds, compose_times, parse_times
 
 _CLOCK_ROLES = ("hour", "minute", "second")
 _SHORT_CLOCK = re.compile(r"\d{1,5}(?=[.,]|$)")
+_MIDNIGHT = re.compile(r"[T ]0?0:00(:00([.,]0+)?)?Z?$")
 _DAY_SECONDS = 86400
 
 
@@ -56,12 +57,12 @@ def _best_times(columns: Columns) -> tuple[np.ndarray, list[str]]:
         if not np.isnat(times).all():
             return times, roles
     if "date" in columns:
-        dates = columns.text("date")
         if "time" not in columns:
             times = _one_column(columns, "date")
             if clock and (times == times.astype("M8[D]"))[~np.isnat(times)].all():
                 return _later(times, _clock(columns)), ["date", *clock]
             return times, ["date"]
+        dates = [_MIDNIGHT.sub("", date) for date in columns.text("date")]
         stamps = [f"{date} {time}" for date, time in zip(dates, _clock_texts(columns))]
         return parse_times(stamps, order), ["date", "time"]
     if "year" not in columns:
