@@ -9,11 +9,11 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..language import tr
-from ..progress import Progress, silent
-from ..tables.table import Note, Table, text_column
+from ..progress import Progress, silent, span
+from ..tables.table import Note, Table
 from .layout import COMMENT_MARKS, WHITESPACE, Layout, find_layout, split_line, without_empty_end
 
-_BLOCK_ROWS = 10000
+_BLOCK_ROWS = 500
 _MOST_LINES_IN_A_CELL = 20
 _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "median", "min", "max"}
 
@@ -21,12 +21,12 @@ _SUMMARIES = {"total", "totals", "grand total", "sum", "mean", "average", "media
 def read_delimited(lines: Sequence[str], progress: Progress = silent) -> Table:
     """Return the table in a file's lines, as text. Titles, comments and empty rows are skipped."""
     layout = find_layout(lines)
-    records, numbers = _records(lines, layout)
+    records, numbers = _records(lines, layout, span(progress, 0, 0.2))
     width = len(layout.names)
     columns = [np.empty(len(records), dtype=object) for _ in range(width)]
     surplus = np.zeros(len(records), dtype=int)
     for start in range(0, len(records), _BLOCK_ROWS):
-        progress(start / len(records))
+        progress(0.2 + 0.8 * start / len(records))
         rows = _split_block(records[start : start + _BLOCK_ROWS], layout)
         for index, row in enumerate(rows):
             if len(row) != width:
@@ -34,8 +34,9 @@ def read_delimited(lines: Sequence[str], progress: Progress = silent) -> Table:
                 surplus[start + index] = filled - width
                 rows[index] = (row + [""] * width)[:width]
         for column, cells in zip(columns, zip(*rows)):
-            shared = {cell: cell.strip() for cell in set(cells)}  # Repeats share their memory.
-            column[start : start + len(rows)] = text_column([shared[cell] for cell in cells])
+            shared: dict[str, str] = {}  # Repeats share their memory.
+            texts = list(map(str.strip, cells))
+            column[start : start + len(rows)] = list(map(shared.setdefault, texts, texts))
     # Between spaces there is no telling which cell is missing, and a file that stops in the
     # middle of a row may also stop in the middle of a number.
     malformed = surplus != 0 if layout.delimiter == WHITESPACE else surplus > 0
@@ -57,12 +58,16 @@ def read_delimited(lines: Sequence[str], progress: Progress = silent) -> Table:
     return table
 
 
-def _records(lines: Sequence[str], layout: Layout) -> tuple[list[str], list[int]]:
+def _records(
+    lines: Sequence[str], layout: Layout, progress: Progress
+) -> tuple[list[str], list[int]]:
     """Return the text of each row, and the number of the line that it starts on."""
     records, numbers = [], []
     header, filler = lines[layout.header], layout.delimiter + ' \t"'
     resume = layout.start
     for index, line in enumerate(lines):
+        if index % _BLOCK_ROWS == 0:
+            progress(index / len(lines))
         if index < resume:
             continue
         content = line.lstrip(filler)

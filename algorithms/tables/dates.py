@@ -101,10 +101,10 @@ def parse_times(cells: Sequence[str], order: str = "") -> np.ndarray:
 
 
 def _split(cells: Sequence[str]) -> dict[str, np.ndarray]:
-    texts = [cell.strip() if len(cell) <= _LONGEST else "" for cell in cells]
+    texts = [cell.strip() if len(cell) <= _LONGEST and "\0" not in cell else "" for cell in cells]
     rows_of: dict[str, list[int]] = {}
-    for row, text in enumerate(texts):
-        rows_of.setdefault(text.translate(_ZEROS), []).append(row)
+    for row, layout in enumerate("\0".join(texts).translate(_ZEROS).split("\0")[: len(texts)]):
+        rows_of.setdefault(layout, []).append(row)
     parts = {name: np.full(len(texts), np.nan) for name in (*_DATE_PARTS, "seconds")}
     for layout, rows in rows_of.items():
         match = next(filter(None, (spelling.fullmatch(layout) for spelling in _SPELLINGS)), None)

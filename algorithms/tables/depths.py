@@ -91,7 +91,11 @@ def _unit_km(
     on_earth, map_unit_km = epicenters.lonlat is not None, epicenters.unit_km or 1.0
     height = spread(values)
     beyond = (np.abs(values) > _DEEPEST_KM).sum() > max(0.02 * len(values), len(values) > 1)
-    too_deep_for_km = (on_earth and beyond) or (height > 40 and height > 25 * width_km > 0)
+    # Read as km, would the cloud be a needle? A handful of events may be one by chance.
+    needle = (
+        height > 25 * width_km if height > 40 else len(values) >= 20 and height > 100 * width_km
+    )
+    too_deep_for_km = (on_earth and beyond) or (needle and width_km > 0 and height > 2)
     too_flat_for_map = 0 < height * map_unit_km < width_km / 200 and not beyond
     if depths.unit == "km" and too_deep_for_km:
         raise FaultNetError(

@@ -54,7 +54,7 @@ def interpret(
         _leave_out(
             columns, kept, table.malformed, tr("they do not match the header, or are totals")
         )
-    epicenters, frame, hypocenters, depth_unit_km = _locate(columns, points, kept)
+    epicenters, frame, hypocenters, depth_unit_km = _locate(columns, points, kept, progress)
     progress(0.3)
     time = read_times(columns, kept)
     progress(0.7)
@@ -92,15 +92,17 @@ def interpret(
 
 
 def _locate(
-    columns: Columns, points: Points | None, kept: np.ndarray
+    columns: Columns, points: Points | None, kept: np.ndarray, progress: Progress
 ) -> tuple[Epicenters, Frame, np.ndarray, float]:
     """Return every row's hypocenter and the unit of depth, and clear `kept` for rows with none."""
     epicenters = read_epicenters(columns, points)
+    progress(0.15)
     depths = find_depths(columns, points)
     no_place = ~(np.abs(epicenters.xy) < 1e12).all(axis=1)
     _leave_out(columns, kept, no_place, tr("their coordinates are missing or impossible"))
     no_depth = ~(np.abs(depths.values) < 1e12)
     _leave_out(columns, kept, no_depth, tr("their depth is missing or not a number"))
+    progress(0.2)
     xy_km = np.full(epicenters.xy.shape, np.nan)
     if epicenters.lonlat is not None:
         frame = Frame.around(epicenters.lonlat[kept])

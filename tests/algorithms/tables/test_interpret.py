@@ -84,6 +84,13 @@ def test_projected_table(text):
     assert_allclose(reading.map_xyz, [[500000, 0, -4000]])
 
 
+def test_depths_in_a_small_mine_are_metres():
+    rows = [f"{500000 + 4 * i},4000000,{300 + i}" for i in range(25)]
+    reading = read(" / ".join(["x,y,depth", *rows]), crs="EPSG:32611")
+    assert reading.catalog.hypocenters[0, 2] == 0.3
+    assert "DEPTH_UNIT" in warnings(reading)
+
+
 def test_antimeridian():
     x = read("lon,lat,depth / 179.95,0,5 / -179.95,0,5").catalog.hypocenters[:, 0]
     assert_allclose(x, [-5.566, 5.566], atol=1e-3)
