@@ -33,10 +33,12 @@ _TRUSTED = "\"shape\" = 'plane'"
 def style_network(layer: QgsVectorLayer) -> None:
     """Colour faults by density, with a heavy top edge: the plane dips away from it."""
     root = QgsRuleBasedRenderer.Rule(None)
+    planes = _add_rule(root, None, tr("Planes"), _TRUSTED)
+    lines = _add_rule(root, None, tr("Lines of events (dip unknown)"), "\"shape\" = 'line'")
     for colour, (label, condition) in _density_classes(layer):
-        _add_rule(root, _plane_symbol(colour), label, f"{_TRUSTED} AND {condition}")
-    _add_rule(root, _fill("#3d6f8e", 40, 220, 0.25), tr("Line of events"), "\"shape\" = 'line'")
-    _add_rule(root, _fill("#808080", 10, 70, 0.15), tr("Diffuse"), "\"shape\" = 'diffuse'")
+        _add_rule(planes, _plane_symbol(colour), label, condition)
+        _add_rule(lines, _fill(colour, 50, 255, 0.35, "dash"), label, condition)
+    _add_rule(root, _fill("#808080", 6, 70, 0.15), tr("Diffuse"), "\"shape\" = 'diffuse'")
     hidden = _fill("#808080", 0, 160, 0.2, "dash")
     _add_rule(root, hidden, tr("Background"), "\"kind\" = 'background'").setActive(False)
     _set_renderer(layer, QgsRuleBasedRenderer(root), _TRUSTED, '"density"')
@@ -81,13 +83,13 @@ STYLES: Styles = {
 
 
 def _density_classes(layer: QgsVectorLayer) -> list[tuple[str, tuple[str, str]]]:
-    """Return colours, labels and conditions for classes of about equally many planes."""
-    request = QgsFeatureRequest().setFilterExpression(f'{_TRUSTED} AND "density" > 0')
+    """Return colours, labels and conditions for classes of about equally many faults."""
+    request = QgsFeatureRequest().setFilterExpression('"shape" <> \'diffuse\' AND "density" > 0')
     density = [float(feature["density"]) for feature in layer.getFeatures(request)]
     shares = np.linspace(0, 1, min(len(density), len(DENSITY_COLOURS)) + 1)[1:-1]
     breaks = sorted({float(f"{np.quantile(density, share):.2g}") for share in shares})
     if not breaks:
-        return [(DENSITY_COLOURS[2], (tr("Plane"), "TRUE"))]
+        return [(DENSITY_COLOURS[2], (tr("Any density"), "TRUE"))]
     text = [np.format_float_positional(value, trim="-") for value in breaks]
     classes = [(tr("Under {high} events/km³").format(high=text[0]), f'"density" < {text[0]}')]
     for low, high in zip(text, text[1:]):
@@ -106,7 +108,7 @@ def _values(layer: QgsVectorLayer, name: str) -> set[float]:
 
 
 def _add_rule(
-    root: QgsRuleBasedRenderer.Rule, symbol: QgsSymbol, label: str, condition: str
+    root: QgsRuleBasedRenderer.Rule, symbol: QgsSymbol | None, label: str, condition: str
 ) -> QgsRuleBasedRenderer.Rule:
     rule = QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label)
     root.appendChild(rule)

@@ -83,7 +83,7 @@ class Algorithm(QgsProcessingAlgorithm):
         return self.about()[0]
 
     def shortHelpString(self) -> str:
-        return "\n".join(html.escape(paragraph, quote=False) for paragraph in self.about()[1:])
+        return "\n".join(html.escape(paragraph, quote=False) for paragraph in self.about())
 
     def createInstance(self) -> Algorithm:
         return type(self)()

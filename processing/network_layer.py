@@ -56,7 +56,7 @@ def network_table(network: Network, space: MapSpace, extra: Columns | None = Non
         **{name: (kind, padded(values)) for name, (kind, values) in (extra or {}).items()},
         "weight": (float, np.concatenate([faults.weight, boxes.weight])),
         **reals(_CENTRE, np.vstack([faults.mean, boxes.centre])),
-        **reals(_COVARIANCE, covariance[:, _UPPER[0], _UPPER[1]]),
+        **reals(_COVARIANCE, covariance[:, _UPPER[1], _UPPER[0]]),
         **reals(_HALF_EDGES, half_edges),
         "frame": (str, [network.frame.definition] * count),
         "unit_km": (float, [unit_km] * count),
@@ -173,11 +173,12 @@ def _rebuild(columns: dict[str, list[Any]], inform: Callable[[str], None]) -> Ne
             ).format(share=total)
         )
     unit_km = _numbers(columns, "unit_km")[0]
+    definition = str(columns["frame"][0] or "").lstrip("'")  # A CSV file quotes the leading +.
     return Network(
         Gaussians(weight[faults], finite(faults, *_CENTRE), covariance),
         Boxes(weight[boxes], finite(boxes, *_CENTRE), half_edges),
         finite(order, "n_events")[:, 0].astype(int),
-        Frame(str(columns["frame"][0] or ""), float(unit_km) if unit_km > 0 else 1.0),
+        Frame(definition, float(unit_km) if unit_km > 0 else 1.0),
         fault_id.astype(int),
     )
 

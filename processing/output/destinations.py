@@ -43,8 +43,14 @@ class Destination:
     """The layer within the file, where the others are to stay."""
 
     @property
-    def is_whole_file(self) -> bool:
-        return self.path is not None and not self.table and not self.value.useRemapping()
+    def is_staged(self) -> bool:
+        """Whether it is a file, or a layer in one, that is replaced rather than appended to."""
+        return self.path is not None and not self.value.useRemapping()
+
+    @property
+    def source(self) -> str:
+        """What QGIS opens a staged output by."""
+        return f"{self.path}|layername={self.table}" if self.table else str(self.path)
 
 
 def find_destinations(
@@ -110,11 +116,8 @@ def _parse(definition: Any, given: Any, context: QgsProcessingContext) -> Destin
         path = Path(os.path.abspath(os.path.expanduser(path)))
         if not path.suffix and not os.path.isdir(path):
             path = path.with_suffix("." + definition.defaultFileExtension())
-        if table and not value.useRemapping():
-            uri = QgsDataSourceUri()
-            uri.setDatabase(str(path))
-            uri.setDataSource("", table, "geom")
-            text = "ogr:" + uri.uri()
+    if path and driver_for(path) not in ("GPKG", "SQLite"):
+        table = ""
     value.sink = QgsProperty.fromValue(text)
     destination = Destination(definition.name(), definition.description(), value, path, table)
     if is_layer and path and not os.path.isdir(path) and not driver_for(path):
@@ -136,7 +139,7 @@ def _check_writable(destination: Destination, path: Path) -> None:
             if not path.is_file():
                 raise unwritable(destination, tr("that is a folder or a device, not a file"))
             path.open("r+b").close()
-            if os.name == "nt" and destination.is_whole_file:
+            if os.name == "nt" and destination.is_staged and not destination.table:
                 path.replace(path)  # Windows refuses while any program has the file open.
     except OSError as error:
         raise unwritable(destination, error) from error

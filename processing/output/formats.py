@@ -60,7 +60,7 @@ def fields_for(table: Table, driver: str) -> QgsFields:
     return fields
 
 
-def key_options(fields: QgsFields, features: list[QgsFeature], driver: str) -> list[str]:
+def _key_options(fields: QgsFields, features: list[QgsFeature], driver: str) -> list[str]:
     """Name another key for a GeoPackage if the `fid` column cannot serve as one."""
     index = fields.indexFromName(next((n for n in fields.names() if n.lower() == "fid"), ""))
     if driver != "GPKG" or index < 0:
@@ -85,6 +85,7 @@ def add_features(sink: Any, features: list[QgsFeature], progress: Progress) -> N
 
 def write_file(
     path: Path,
+    layer_name: str,
     table: Table,
     features: list[QgsFeature],
     transforms: QgsCoordinateTransformContext,
@@ -94,12 +95,13 @@ def write_file(
     driver = driver_for(path)
     options = QgsVectorFileWriter.SaveVectorOptions()
     options.driverName = driver
+    options.layerName = layer_name
     options.fileEncoding = "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
     usual = QgsVectorFileWriter.defaultLayerOptions(driver)
     options.layerOptions = [
         *(option for option in usual if not option.startswith("FID=")),
-        *key_options(table.fields, features, driver),
+        *_key_options(table.fields, features, driver),
     ]
     writer = QgsVectorFileWriter.create(
         str(path), fields_for(table, driver), table.wkb_type, table.crs, transforms, options

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
+    QgsProxyFeatureSink,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
@@ -25,7 +26,7 @@ from ..fields import to_attributes
 from ..table import Style, Styles, Table
 from . import formats
 from .destinations import Destination, driver_for, find_destinations, unwritable
-from .staging import StagedFile
+from .staging import StagedFile, StagedTable
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -70,9 +71,10 @@ class Outputs:
         """Find the outputs that are wanted, and prove that their folders take new files."""
         self._destinations = find_destinations(self._algorithm, parameters, self._context)
         for name, destination in self._destinations.items():
-            if destination.path is not None:
+            if destination.path and destination.is_staged:
+                kind = StagedTable if destination.table else StagedFile
                 with _blaming(destination):
-                    self._staged[name] = StagedFile(destination.path)
+                    self._staged[name] = kind(destination.path)
 
     @contextmanager
     def file(self, name: str, style: Style | None = None) -> Iterator[Path]:
@@ -86,13 +88,14 @@ class Outputs:
         destination = self._destinations[name]
         driver = driver_for(destination.path) if destination.path else ""
         features = self._features(table, driver, span(progress, 0, 0.5))
-        if not destination.is_whole_file:
+        if not destination.is_staged:
             self._held[name] = table, features
             self._written[name] = table.style
             return
         with self.file(name, table.style) as path:
             transforms = self._context.transformContext()
-            formats.write_file(path, table, features, transforms, span(progress, 0.5, 0.9))
+            writing = span(progress, 0.5, 0.9)
+            formats.write_file(path, destination.table, table, features, transforms, writing)
             if driver == "GPKG" and table.style in self._styles:
                 formats.store_style(path, self._qml(table, features, span(progress, 0.9, 1)))
 
@@ -100,13 +103,13 @@ class Outputs:
         """Put every output in place, or none of the files. Return their paths and layer ids."""
         results = {}
         with ExitStack() as on_failure:
-            for name in self._written:
+            for name in sorted(self._written, key=lambda n: bool(self._destinations[n].table)):
                 destination = self._destinations[name]
-                if destination.is_whole_file:
+                if destination.is_staged:
                     on_failure.callback(self._staged[name].undo)
                     with _blaming(destination):
                         self._staged[name].publish()
-                    results[name] = str(destination.path)
+                    results[name] = destination.source
             for name, (table, features) in self._held.items():
                 results[name] = self._fill_sink(self._destinations[name], table, features)
             on_failure.pop_all()
@@ -162,19 +165,20 @@ class Outputs:
                 formats.fields_for(table, driver),
                 table.wkb_type,
                 table.crs,
-                layerOptions=formats.key_options(table.fields, features, driver),
             )
             # No cancel from here on: the table that this replaces is already gone.
-            formats.add_features(sink, features, silent)
+            # The wrapper of QGIS 3.22 passes on no flush, and so hides a database's last refusal.
+            behind = sink.destinationSink() if isinstance(sink, QgsProxyFeatureSink) else sink
+            formats.add_features(behind, features, silent)
         layer = self._context.temporaryLayerStore().mapLayer(result)
-        if layer is not None and not table.crs.isValid():
+        if layer is not None and layer.providerType() == "memory" and not table.crs.isValid():
             layer.setCrs(table.crs)  # QGIS would put local coordinates in WGS 84.
         return result
 
     def _load_when_done(self, destination: Destination, result: str) -> None:
         context, value = self._context, destination.value
         is_layer = self._algorithm.parameterDefinition(destination.name).type() != "fileDestination"
-        if destination.is_whole_file and is_layer and value.destinationProject is not None:
+        if destination.is_staged and is_layer and value.destinationProject is not None:
             details = QgsProcessingContext.LayerDetails(
                 value.destinationName or destination.label,
                 value.destinationProject,

@@ -7,6 +7,10 @@ import shutil
 import uuid
 from pathlib import Path
 
+from osgeo import gdal, ogr
+
+from ...algorithms.language import tr
+
 _SIDE_ENDINGS = {
     ".shp": (".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx"),
     ".csv": (".csvt",),
@@ -60,3 +64,43 @@ class StagedFile:
     def _move(self, source: Path, target: Path) -> None:
         source.replace(target)
         self._moves.append((source, target))
+
+
+class StagedTable(StagedFile):
+    """A layer that is to join, or replace one of, the others in a GeoPackage or SQLite file."""
+
+    def publish(self) -> None:
+        """Copy the layer in one transaction. `undo` cannot take that back."""
+        if not self._target.exists():
+            super().publish()
+            return
+        try:
+            source, target = ogr.Open(str(self.path)), ogr.Open(str(self._target), 1)
+            if not source or not target or target.StartTransaction() != ogr.OGRERR_NONE:
+                raise OSError(gdal.GetLastErrorMsg() or tr("the file is of another format"))
+            if not _copy_layer(source.GetLayer(0), target):
+                reason = gdal.GetLastErrorMsg()
+                target.RollbackTransaction()
+                raise OSError(reason)
+            if target.CommitTransaction() != ogr.OGRERR_NONE:
+                raise OSError(gdal.GetLastErrorMsg())
+        except RuntimeError as error:  # Where GDAL's exceptions are on.
+            raise OSError(str(error)) from error
+        finally:
+            source = target = None  # This closes them.
+
+
+def _copy_layer(layer: ogr.Layer, target: ogr.DataSource) -> bool:
+    """GDAL's own `CopyLayer` cannot run inside a transaction."""
+    options = ["OVERWRITE=YES", f"FID={layer.GetFIDColumn()}"]
+    copy = target.CreateLayer(layer.GetName(), layer.GetSpatialRef(), layer.GetGeomType(), options)
+    if not copy or any(copy.CreateField(field) != ogr.OGRERR_NONE for field in layer.schema):
+        return False
+    definition = copy.GetLayerDefn()
+    for original in layer:
+        feature = ogr.Feature(definition)
+        feature.SetFrom(original)
+        feature.SetFID(original.GetFID())
+        if copy.CreateFeature(feature) != ogr.OGRERR_NONE:
+            return False
+    return True

@@ -46,7 +46,7 @@ def test_layers_load_styled(tmp_path, ending):
         [item.label() for item in loaded[results[n]].renderer().legendSymbolItems()] for n in names
     ]
     project.clear()
-    assert "events/km³" in labels[0][0]
+    assert "events/km³" in labels[0][1]
     assert labels[1][:2] == ["Top edge", "Surface trace"]
     assert labels[2] == ["Fault 1", "Fault 2", "Background"]
 
@@ -54,7 +54,7 @@ def test_layers_load_styled(tmp_path, ending):
 def test_a_geopackage_carries_its_style(tmp_path):
     path = run("reconstruct", INPUT=local_csv(tmp_path), OUTPUT=tmp_path / "f.gpkg")["OUTPUT"]
     layer = QgsVectorLayer(path)
-    assert "events/km³" in layer.renderer().legendSymbolItems()[0].label()
+    assert "events/km³" in layer.renderer().legendSymbolItems()[1].label()
     assert ink(layer).max() > 150
 
 

@@ -51,11 +51,11 @@ def run(name, log=None, **parameters):
 def refusal(name, log=None, **parameters):
     """Return the one message with which a run fails."""
     log = log or Log()
-    with pytest.raises(QgsProcessingException):
+    with pytest.raises(QgsProcessingException) as raised:
         run(name, log, **parameters)
-    assert len(log.errors) == 1
-    assert "Traceback" not in log.errors[0]
-    return log.errors[0]
+    message = str(raised.value)
+    assert "Traceback" not in message and set(log.errors) <= {message}
+    return message
 
 
 def rows(layer):

@@ -5,7 +5,13 @@ from pathlib import Path
 
 import pytest
 from osgeo import ogr
-from qgis.core import QgsVectorLayer
+from qgis.core import (
+    QgsFeature,
+    QgsProcessingOutputLayerDefinition,
+    QgsProperty,
+    QgsRemappingSinkDefinition,
+    QgsVectorLayer,
+)
 
 from faultnet.processing.output import formats
 from faultnet.tests.processing.running import (
@@ -100,8 +106,6 @@ def test_success_replaces_files_and_their_stale_indexes(tmp_path, earlier):
 
 
 def test_a_refused_feature_is_an_error():
-    from qgis.core import QgsFeature
-
     layer, feature = QgsVectorLayer("None?field=n:integer", "t", "memory"), QgsFeature()
     feature.setAttributes(["not a number"])
     with pytest.raises(OSError):
@@ -135,6 +139,7 @@ def test_layers_of_one_geopackage(tmp_path):
 def test_input_fields_survive_a_clash(tmp_path, output):
     table = [[*point, 7, "Garlock"] for point in two_faults().catalog.hypocenters.tolist()]
     path = write_csv(tmp_path / "c.csv", "x_km,y_km,depth_km,fid,Fault_ID", table)
+    run("synthetic", FAULTS=1, OUTPUT=tmp_path / output)
     events = rows(run("reconstruct", INPUT=path, EVENTS=tmp_path / output)["EVENTS"])
     assert len(events) == len(table)
     assert {(int(event["fid"]), event["Fault_ID_1"]) for event in events} == {(7, "Garlock")}
@@ -152,3 +157,17 @@ def test_text_stays_text_in_a_csv_and_in_the_log(tmp_path):
     assert written[:6] == ["'=1+1", "'@SUM(A1)", "'-2+3", "-2.5", "Zürich", "-"]
     assert "apostrophe: 191" in log.text
     assert "\x1b" not in refusal("compareclusters", INPUT=path, FIELD_A="\x1b[2J")
+
+
+def test_appending_to_a_layer(tmp_path):
+    path = tmp_path / "catalog.gpkg"
+    count = run("synthetic", FAULTS=1, OUTPUT=path)["N_EVENTS"]
+    layer, mapping = QgsVectorLayer(str(path)), QgsRemappingSinkDefinition()
+    mapping.setDestinationFields(layer.fields())
+    mapping.setDestinationWkbType(layer.wkbType())
+    mapping.addMappedField("mag", QgsProperty.fromField("mag"))
+    output = QgsProcessingOutputLayerDefinition(str(path))
+    output.setRemappingDefinition(mapping)
+    run("synthetic", FAULTS=1, OUTPUT=output)
+    magnitudes = [row["mag"] for row in rows(path)]
+    assert magnitudes == magnitudes[:count] * 2

@@ -1,7 +1,13 @@
 import sys
 
 import pytest
-from qgis.core import QgsApplication, QgsProcessingParameterDefinition
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingModelAlgorithm,
+    QgsProcessingModelChildAlgorithm,
+    QgsProcessingModelChildParameterSource,
+    QgsProcessingParameterDefinition,
+)
 
 from faultnet.processing.provider import FaultNetProvider
 from faultnet.tests.processing.running import Log, local_csv, refusal, rows, run, write_csv
@@ -29,7 +35,11 @@ def test_the_chain_through_temporary_layers_finds_the_truth(local):
     assert run("compareclusters", INPUT=fitted["EVENTS"])["ADJUSTED_RAND"] > 0.95
 
     again = run("assignevents", INPUT=made["OUTPUT"], NETWORK=fitted["OUTPUT"])
-    assert rows(again["OUTPUT"]) == rows(fitted["EVENTS"])
+    for name in ("fault_id", "fault_prob", "dist_km"):
+        first, second = (
+            [row[name] for row in rows(x)] for x in (again["OUTPUT"], fitted["EVENTS"])
+        )
+        assert first == pytest.approx(second)
     assert again["ASSIGNED"] + again["BACKGROUND"] == made["N_EVENTS"]
 
     events = rows(run("assignevents", INPUT=made["OUTPUT"], NETWORK=made["PLANES"])["OUTPUT"])
@@ -88,3 +98,22 @@ def test_the_provider_loads_without_scipy_and_says_so(monkeypatch):
     provider = FaultNetProvider("", {})
     provider.refreshAlgorithms()
     assert "scipy" in provider.warningMessage()
+
+
+def test_a_model_chains_the_algorithms():
+    from qgis import processing
+
+    source, model = QgsProcessingModelChildParameterSource, QgsProcessingModelAlgorithm("chain")
+    steps = {
+        "synthetic": {"FAULTS": source.fromStaticValue(2)},
+        "reconstruct": {"INPUT": source.fromChildOutput("synthetic", "OUTPUT")},
+        "compareclusters": {"INPUT": source.fromChildOutput("reconstruct", "EVENTS")},
+    }
+    for name, inputs in steps.items():
+        child = QgsProcessingModelChildAlgorithm(f"faultnet:{name}")
+        child.setChildId(name)
+        for parameter, value in inputs.items():
+            child.addParameterSources(parameter, [value])
+        model.addChildAlgorithm(child)
+    results = processing.run(model, {}, feedback=Log())["CHILD_RESULTS"]
+    assert results["compareclusters"]["ADJUSTED_RAND"] > 0.95

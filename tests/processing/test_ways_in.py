@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,8 @@ from faultnet.algorithms.catalog.frame import Frame
 from faultnet.tests.processing.running import geographic_csv, rows, two_faults
 
 CHECKOUT = Path(__file__).resolve().parents[2]
+# Debian 12's wrapper script passes an option that the program does not know.
+QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
 NEW_PYPROJ = CHECKOUT / ".venv" / "pyproj-3.7.2"
 
 
@@ -32,7 +35,7 @@ def qgis_process(tmp_path_factory):
     }
 
     def call(*arguments, cwd=home):
-        command = ["qgis_process", *arguments]
+        command = [QGIS_PROCESS, *arguments]
         return subprocess.run(
             command, env=environment, cwd=cwd, capture_output=True, text=True, timeout=300
         )
