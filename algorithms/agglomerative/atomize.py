@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..network.box import minimum_box
+from ..network.box import background_box
 from ..network.fitting import LEAST_EVENTS, Events, Model, fit_gaussians
 from .ward import cut
 
@@ -23,6 +23,5 @@ def atomize(events: Events, tree: np.ndarray, capacity: np.ndarray) -> Model:
     large = size >= LEAST_EVENTS
     count = int(large.sum())
     label = np.where(large, np.cumsum(large) - 1, count)[cluster]
-    box = minimum_box(events.points, least_side_km=np.sqrt(12 * events.floor.mean(axis=0).max()))
-    model = Model(fit_gaussians(events, label, count), box)
+    model = Model(fit_gaussians(events, label, count), background_box(events.points, events.floor))
     return model.weighted(np.bincount(label, events.weight, count + 1))

@@ -91,8 +91,8 @@ class GlobalGains:
         gain = float((np.log(after / before) * self._blocks.weight[block]).sum()) + self._penalty
         return Trial(merger, gain, gain, block, after)
 
-    def accept(self, trial: Trial, kernel: int) -> None:
-        """Take note that the trial's pair has become `kernel`."""
+    def accept(self, trial: Trial) -> None:
+        """Take note that the trial's merger is made."""
         log_density = np.log(trial.density)
         self._density[trial.block] = trial.density
         self._features[10, trial.block] = log_density
@@ -161,10 +161,11 @@ class LocalGains:
         """Work out one merger."""
         return replace(self._whole.trial(merger), gain=self.rank(merger, lambda: None)[0])
 
-    def accept(self, trial: Trial, kernel: int) -> None:
-        """Take note that the trial's pair has become `kernel`."""
-        self._whole.accept(trial, kernel)
-        self._members[kernel] = np.hstack([self._members.pop(k) for k in trial.merger.pairs[0]])
+    def accept(self, trial: Trial) -> None:
+        """Take note that the trial's merger is made."""
+        self._whole.accept(trial)
+        gone, kept = trial.merger.pairs[0]
+        self._members[kept] = np.hstack([self._members[kept], self._members.pop(gone)])
 
 
 def _log_density(faults: Gaussians, model: Model, blocks: Blocks) -> np.ndarray:

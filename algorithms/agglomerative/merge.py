@@ -1,4 +1,9 @@
-"""Step iv: merge the pair that gains most, until none gains."""
+"""Step iv: merge the pair that gains most, until none gains.
+
+The paper scores every pair again after each merger. Most scores hardly change, so here pairs wait
+in a heap under their last score. The top one is worked out exactly, and merges only if it still
+gains and still leads. When the heap is empty, the pairs around the mergers are scored afresh.
+"""
 
 from __future__ import annotations
 
@@ -10,10 +15,15 @@ from ..network.blocks import BLOCK, Blocks
 from ..network.fitting import Events, Model
 from ..progress import Progress
 from .gains import GlobalGains, LocalGains
-from .pool import Mergers, Pool
+from .pool import Pool
 
 CRITERIA: dict[str, type[GlobalGains | LocalGains]] = {"global": GlobalGains, "local": LocalGains}
 
+MOST_DRIFT = 0.4
+"""A kernel's pairs are scored afresh when it has changed by this much (see `Pool.merge`).
+
+A large kernel that takes in hundreds of small ones would otherwise cost their number squared.
+"""
 _PAIRS_AT_ONCE = 64
 
 
@@ -29,59 +39,85 @@ def merge(
 
     `n_events` is the N of the penalty: the whole catalog's, also when `events` are a subset.
     Faults with the same label in `settled` have been tried against each other already.
-
-    A merger changes the global gains of the pairs around it a little. They wait in a heap under
-    their old gain, and are scored again when they reach its top, so a merger is always made on its
-    true gain. When none is left, the pairs that were turned down get another look.
     """
-    if len(model.faults) < 2:
+    count = len(model.faults)
+    if count < 2:
         return model, []
-    pool = Pool(model.faults)
-    gains = CRITERIA[criterion](model, events, n_events)
-    falls: list[float] = []
-    heap: list[tuple[float, int, int, int, Mergers]] = []
-    declined: list[np.ndarray] = []
-
-    def report() -> None:
-        progress(len(falls) / len(model.faults))
-
-    def score(pairs: np.ndarray) -> None:
-        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
-            mergers = pool.mergers(pairs[start : start + _PAIRS_AT_ONCE])
-            gain = gains.rank(mergers, report)
-            declined.append(mergers.pairs[gain <= 0])
-            for p, (value, pair) in enumerate(zip(gain.tolist(), mergers.pairs.tolist())):
-                if value > 0:
-                    heapq.heappush(heap, (-value, pair[0], pair[1], p, mergers))
-
-    def runner_up() -> float:
-        while heap and not (pool.alive[heap[0][1]] and pool.alive[heap[0][2]]):
-            heapq.heappop(heap)
-        return -heap[0][0] if heap else 0.0
-
+    merging = _Merging(model, CRITERIA[criterion](model, events, n_events), progress)
+    pool = merging.pool
     # Neighbours are scored together, as they share their events.
-    kernels = Blocks(model.faults.mean).event.ravel()[: len(model.faults)]
-    for some in np.split(kernels, range(BLOCK, len(kernels), BLOCK)):
-        pairs = pool.overlapping(some)
-        score(pairs if settled is None else pairs[settled[pairs[:, 0]] != settled[pairs[:, 1]]])
+    order = Blocks(model.faults.mean).event.ravel()[:count]
+    label = np.arange(count) if settled is None else settled.copy()
+    due = np.ones(count, dtype=bool)
+    while due.any():
+        for kernels in _batches(order[due[order]]):
+            pairs = pool.overlapping(kernels)
+            other, own = pairs.T
+            merging.score(pairs[((other < own) | ~due[other]) & (label[other] != label[own])])
+        changed = merging.drain()
+        label[changed] = -1 - changed
+        due[:] = False
+        due[changed] = True
+        for kernels in _batches(changed):
+            due[pool.overlapping(kernels)] = True
+    return Model(pool.faults(), model.backgrounds), merging.falls
 
-    while True:
-        made = len(falls)
-        while runner_up():
-            report()
-            _, first, second, p, mergers = heapq.heappop(heap)
-            trial = gains.trial(mergers.one(p))
-            if trial.gain <= 0:
-                declined.append(trial.merger.pairs)
-            elif trial.gain < runner_up():
-                heapq.heappush(heap, (-trial.gain, first, second, p, mergers))
-            else:
-                kernel = pool.merge(trial.merger)
-                gains.accept(trial, kernel)
-                falls.append(trial.fall)
-                score(pool.overlapping(np.array([kernel])))
-        if len(falls) == made or criterion == "local":
-            return Model(pool.faults(), model.backgrounds), falls
-        pairs = np.concatenate(declined)
-        declined.clear()
-        score(pairs[pool.alive[pairs].all(axis=1)])
+
+def _batches(kernels: np.ndarray) -> list[np.ndarray]:
+    return [kernels[start : start + BLOCK] for start in range(0, len(kernels), BLOCK)]
+
+
+class _Merging:
+    """The heap of pairs that gained when they were last scored."""
+
+    def __init__(self, model: Model, gains: GlobalGains | LocalGains, progress: Progress) -> None:
+        self.pool = Pool(model.faults)
+        self.falls: list[float] = []
+        self._gains, self._progress = gains, progress
+        self._heap: list[tuple[float, int, int, int]] = []
+        self._drift = [0.0] * len(model.faults)
+        self._void_before = [0.0] * len(model.faults)
+        """For each kernel, the step before which its entries in the heap no longer count."""
+
+    def score(self, pairs: np.ndarray) -> None:
+        for start in range(0, len(pairs), _PAIRS_AT_ONCE):
+            some = pairs[start : start + _PAIRS_AT_ONCE]
+            gains = self._gains.rank(self.pool.mergers(some), self._report)
+            for gain, (first, second) in zip(gains.tolist(), some.tolist()):
+                self._push(gain, first, second)
+
+    def drain(self) -> np.ndarray:
+        """Merge until the heap is empty. Return the kernels that grew."""
+        grew = np.zeros(len(self._drift), dtype=bool)
+        while self._best() > 0:
+            self._report()
+            gone, kept = sorted(heapq.heappop(self._heap)[1:3], key=self.pool.weight.__getitem__)
+            trial = self._gains.trial(self.pool.mergers(np.array([[gone, kept]])))
+            if trial.gain <= 0 or trial.gain < self._best():
+                self._push(trial.gain, gone, kept)
+                continue
+            self._gains.accept(trial)
+            self.falls.append(trial.fall)
+            grew[kept] = True
+            self._void_before[gone] = np.inf
+            self._drift[kept] += self.pool.merge(trial.merger)
+            if self._drift[kept] > MOST_DRIFT:
+                self._drift[kept], self._void_before[kept] = 0.0, len(self.falls)
+                self.score(self.pool.overlapping(np.array([kept])))
+        return np.flatnonzero(grew & self.pool.alive)
+
+    def _push(self, gain: float, first: int, second: int) -> None:
+        if gain > 0:
+            heapq.heappush(self._heap, (-gain, first, second, len(self.falls)))
+
+    def _best(self) -> float:
+        """Return the highest waiting score, or 0."""
+        while self._heap:
+            loss, first, second, step = self._heap[0]
+            if step >= self._void_before[first] and step >= self._void_before[second]:
+                return -loss
+            heapq.heappop(self._heap)
+        return 0.0
+
+    def _report(self) -> None:
+        self._progress(len(self.falls) / len(self._drift))

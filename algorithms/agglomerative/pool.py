@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,33 +27,24 @@ class Mergers:
     peak: np.ndarray
     """(P, 3)"""
 
-    def one(self, index: int) -> Mergers:
-        at = slice(index, index + 1)
-        return Mergers(
-            self.pairs[at], self.merged.take(at), self.axes[at], self.affine[at], self.peak[at]
-        )
-
 
 class Pool:
-    """Gaussians under lasting numbers. A merger retires two numbers and takes a new one."""
+    """Gaussians under lasting numbers. A merger takes the number of its second part."""
 
     def __init__(self, faults: Gaussians) -> None:
-        room = 2 * len(faults)
-        self._weight, self._peak, self._radius = np.zeros((3, room))
-        self._mean = np.zeros((room, 3))
-        self._covariance, self._axes = np.zeros((2, room, 3, 3))
-        self._affine = np.zeros((room, 3, 4))
-        self.alive = np.zeros(room, dtype=bool)
-        self._used = 0
-        variance, axes = np.linalg.eigh(faults.covariance)
-        self._add(faults, axes, *standardise(faults.weight, faults.mean, variance, axes))
+        self.weight, self._mean = faults.weight.copy(), faults.mean.copy()
+        self._covariance = faults.covariance.copy()
+        variance, self._axes = np.linalg.eigh(faults.covariance)
+        self._affine, self._peak = standardise(self.weight, self._mean, variance, self._axes)
+        self._radius = OVERLAP * np.sqrt(variance.sum(axis=1))
+        self.alive = np.ones(len(faults), dtype=bool)
 
     def faults(self) -> Gaussians:
-        return Gaussians(self._weight, self._mean, self._covariance).take(self.alive)
+        return Gaussians(self.weight, self._mean, self._covariance).take(self.alive)
 
     def mergers(self, pairs: np.ndarray) -> Mergers:
         """Return the Gaussians that keep the weight, mean and covariance of (P, 2) pairs."""
-        weight, mean = self._weight[pairs], self._mean[pairs]
+        weight, mean = self.weight[pairs], self._mean[pairs]
         total = weight[:, 0] + weight[:, 1]
         share = weight / total[:, None]
         apart = mean[:, 1] - mean[:, 0]
@@ -66,35 +58,30 @@ class Pool:
         affine[:, 1:], peak[:, 1:] = self._affine[pairs], self._peak[pairs]
         return Mergers(pairs, merged, axes, affine, peak)
 
-    def merge(self, merger: Mergers) -> int:
-        """Replace one pair by its merger, and return the new number."""
-        self.alive[merger.pairs] = False
-        self._add(merger.merged, merger.axes, merger.affine[:, 0], merger.peak[:, 0])
-        return self._used - 1
+    def merge(self, merger: Mergers) -> float:
+        """Make one merger. Return how much it changed its second part: Δ log of weight and volume."""
+        gone, kept = merger.pairs[0]
+        merged = merger.merged
+        heavier = math.log(merged.weight[0] / self.weight[kept])
+        larger = heavier - (merger.peak[0, 0] - self._peak[kept])
+        self.alive[gone] = False
+        self.weight[kept], self._mean[kept] = merged.weight[0], merged.mean[0]
+        self._covariance[kept], self._axes[kept] = merged.covariance[0], merger.axes[0]
+        self._affine[kept], self._peak[kept] = merger.affine[0, 0], merger.peak[0, 0]
+        self._radius[kept] = OVERLAP * math.sqrt(merged.covariance[0].trace())
+        return heavier + abs(larger)
 
     def overlapping(self, kernels: np.ndarray) -> np.ndarray:
-        """Return the (P, 2) pairs of `kernels` with lower numbers that no principal axis parts."""
-        lower = np.flatnonzero(self.alive[: self._used])
-        apart = self._mean[lower] - self._mean[kernels, None]
+        """Return the (P, 2) pairs of another kernel and one of `kernels` that no axis parts."""
+        others = np.flatnonzero(self.alive)
+        apart = self._mean[others] - self._mean[kernels, None]
         # A pair that passes on three axes is within this distance, so the rest need no test.
-        within = (apart * apart).sum(axis=2) <= (
-            self._radius[lower] + self._radius[kernels, None]
-        ) ** 2
-        row, column = np.nonzero(within & (lower < kernels[:, None]))
+        reach = self._radius[others] + self._radius[kernels, None]
+        within = np.einsum("koi,koi->ko", apart, apart) <= reach * reach
+        row, column = np.nonzero(within & (others != kernels[:, None]))
         pairs = np.empty((len(row), 2), dtype=np.intp)
-        pairs[:, 0], pairs[:, 1] = lower[column], kernels[row]
+        pairs[:, 0], pairs[:, 1] = others[column], kernels[row]
         axes = self._axes[pairs].transpose(0, 2, 1, 3).reshape(-1, 1, 3, 6)
         sigma = np.sqrt(((self._covariance[pairs] @ axes) * axes).sum(axis=2))
         distance = np.abs(apart[row, column, None] @ axes[:, 0])[:, 0]
         return pairs[(distance <= OVERLAP * (sigma[:, 0] + sigma[:, 1])).all(axis=1)]
-
-    def _add(
-        self, faults: Gaussians, axes: np.ndarray, affine: np.ndarray, peak: np.ndarray
-    ) -> None:
-        new = slice(self._used, self._used + len(faults))
-        self._used = new.stop
-        self._weight[new], self._mean[new] = faults.weight, faults.mean
-        self._covariance[new], self._axes[new] = faults.covariance, axes
-        self._affine[new], self._peak[new] = affine, peak
-        self._radius[new] = OVERLAP * np.sqrt(faults.covariance.trace(axis1=1, axis2=2))
-        self.alive[new] = True

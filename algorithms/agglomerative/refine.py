@@ -59,8 +59,9 @@ def prune(model: Model, events: Events, progress: Progress) -> Model:
     needless = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain > 0)]
     pool = Pool(model.faults.take(needless))
     for rank in range(len(needless)):
-        pool.alive[rank] = not len(pool.overlapping(np.array([rank])))
+        if pool.alive[rank]:
+            pool.alive[pool.overlapping(np.array([rank]))[:, 0]] = False
     keep = np.ones(count, dtype=bool)
-    keep[needless[pool.alive[: len(needless)]]] = False
+    keep[needless[pool.alive]] = False
     weight = np.concatenate([model.faults.weight, model.backgrounds.weight])
     return model.weighted(weight * len(events), keep)

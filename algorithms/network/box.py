@@ -12,6 +12,16 @@ _MOST_FACES = 200
 _FLAT = 1e-9
 
 
+def background_box(points: np.ndarray, floor: np.ndarray) -> Boxes:
+    """Return the minimum box of (N, 3) events, with no side under half their range of depth.
+
+    The box around a lone fault would otherwise be as thin as the fault, and take its place.
+    `floor` is from `variance_floor`.
+    """
+    top, bottom = np.quantile(points[:, 2], [0.05, 0.95])
+    return minimum_box(points, max((bottom - top) / 2, np.sqrt(12 * floor.mean(axis=0).max())))
+
+
 def minimum_box(points: np.ndarray, least_side_km: float) -> Boxes:
     """Return the smallest box around (N, 3) points that lies flush with a face of their hull.
 

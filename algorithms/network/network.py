@@ -28,7 +28,7 @@ class Gaussians:
     def __len__(self) -> int:
         return len(self.weight)
 
-    def take(self, which: np.ndarray | slice) -> Gaussians:
+    def take(self, which: np.ndarray) -> Gaussians:
         """Return the kernels picked by a mask or by indices."""
         return Gaussians(self.weight[which], self.mean[which], self.covariance[which])
 

@@ -88,7 +88,9 @@ def describe(network: Network) -> Planes:
         bottom_km=corners[:, :, 2].max(axis=1),
         density=density,
         planarity=1 - sigma[:, 0] / sigma[:, 1],
-        shape=classify(faults, n_events, sigma, density),
+        shape=classify(
+            faults, n_events, sigma, np.degrees(dip), np.degrees(np.sqrt(tilt[:, 0])), density
+        ),
         normal=normal,
         corners=corners,
         surface_trace=_surface_trace(faults.mean, faults.covariance, along, down),

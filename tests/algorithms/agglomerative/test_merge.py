@@ -1,0 +1,107 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from faultnet.algorithms.agglomerative.atomize import atomize, holding_capacity
+from faultnet.algorithms.agglomerative.gains import GlobalGains, LocalGains
+from faultnet.algorithms.agglomerative.merge import merge
+from faultnet.algorithms.agglomerative.pool import Pool
+from faultnet.algorithms.agglomerative.refine import prune
+from faultnet.algorithms.agglomerative.ward import ward_tree
+from faultnet.algorithms.network.fitting import Model, reassign
+from faultnet.algorithms.network.network import Gaussians
+from faultnet.algorithms.network.preparation import prepare
+from faultnet.algorithms.progress import silent
+from faultnet.algorithms.synthetic.faults import synthetic_catalog
+from faultnet.tests.algorithms import slow
+from faultnet.tests.algorithms.scenes import three_faults
+
+
+def atoms(catalog):
+    events, _ = prepare(catalog)
+    tree = ward_tree(events.points)
+    return reassign(atomize(events, tree, holding_capacity(tree)), events), events
+
+
+def test_overlap_check_matches_the_slow_one():
+    model, _ = atoms(three_faults().catalog)
+    pairs = Pool(model.faults).overlapping(np.arange(len(model.faults)))
+    expected = slow.overlapping(model.faults)
+    assert 20 < len(expected) < len(model.faults) ** 2 / 8
+    assert sorted((a, b) for a, b in pairs.tolist() if a < b) == expected
+
+
+@pytest.mark.parametrize(
+    ("fast", "obvious"), [(GlobalGains, slow.global_gain), (LocalGains, slow.local_gain)]
+)
+def test_gains_are_equation_3(fast, obvious):
+    model, events = atoms(three_faults(count=60).catalog)
+    pairs = np.array(slow.overlapping(model.faults))
+    expected = [obvious(model, events.points, pair) for pair in pairs]
+    pool, gains = Pool(model.faults), fast(model, events, len(events))
+    exact = [gains.trial(pool.mergers(pair[None])).gain for pair in pairs]
+    np.testing.assert_allclose(exact, expected, atol=2e-3)
+    np.testing.assert_allclose(gains.rank(pool.mergers(pairs), lambda: None), expected, atol=0.05)
+
+
+def test_gains_from_nearby_events_hold_in_a_large_catalog():
+    made = synthetic_catalog(seed=5, density=1.5)
+    model = Model(made.network.faults, made.network.backgrounds)
+    events, _ = prepare(made.catalog)
+    assert len(events) > 8000
+    pairs = np.array([[0, 1], [4, 9], [2, 17]])
+    pool, gains = Pool(model.faults), GlobalGains(model, events, len(events))
+    for pair in pairs:
+        expected = slow.global_gain(model, events.points, pair)
+        assert gains.trial(pool.mergers(pair[None])).gain == pytest.approx(expected, abs=0.01)
+        ranked = gains.rank(pool.mergers(pair[None]), lambda: None)
+        assert ranked[0] == pytest.approx(expected, abs=0.5)
+
+
+@pytest.mark.parametrize("criterion", ["global", "local"])
+def test_recorded_falls_add_up_to_the_change_in_bic(criterion):
+    model, events = atoms(three_faults().catalog)
+    after, falls = merge(model, events, criterion, len(events), silent)
+    assert len(falls) == len(model) - len(after) > 20
+    fall = slow.bic(model.faults, model.backgrounds, events.points) - slow.bic(
+        after.faults, after.backgrounds, events.points
+    )
+    assert sum(falls) == pytest.approx(fall, abs=0.02)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_merging_ends_where_the_papers_loop_ends(seed):
+    model, events = atoms(three_faults(seed, count=40, background=10).catalog)
+    ours, falls = merge(model, events, "global", len(events), silent)
+    while True:
+        gains = {
+            p: slow.global_gain(model, events.points, p) for p in slow.overlapping(model.faults)
+        }
+        if max(gains.values(), default=0) <= 0:
+            break
+        model = replace(model, faults=slow.merged(model.faults, max(gains, key=gains.get)))
+    assert min(falls) > 0
+    np.testing.assert_allclose(np.sort(ours.faults.mean, 0), np.sort(model.faults.mean, 0))
+
+
+def test_no_pair_that_gains_is_left():
+    model, events = atoms(synthetic_catalog(seed=3, faults=8, noise=0.3).catalog)
+    model, _ = merge(model, events, "global", len(events), silent)
+    gains = [slow.global_gain(model, events.points, p) for p in slow.overlapping(model.faults)]
+    assert gains and max(gains) < 0.05
+
+
+def test_pruning_drops_a_needless_kernel_but_only_one_of_twins():
+    made = three_faults()
+    events, _ = prepare(made.catalog)
+    true = made.network.faults
+    idle = Gaussians(np.array([0.005]), np.array([[20.0, 25, 8]]), np.eye(3)[None])
+    model = Model(Gaussians.join([true, idle]), made.network.backgrounds)
+    np.testing.assert_allclose(prune(model, events, silent).faults.mean, true.mean)
+
+    twins = true.take(np.array([0, 0, 1, 2]))
+    twins = replace(twins, weight=twins.weight * [0.5, 0.5, 1, 1])
+    np.testing.assert_allclose(
+        prune(replace(model, faults=twins), events, silent).faults.mean, true.mean
+    )
