@@ -1,1 +1,36 @@
-"""The science and the file formats. Nothing here imports QGIS."""
+"""FaultNet's science and file formats, without QGIS.
+
+The names in `__all__` are the public interface, and keep working in every release. The modules
+below this package are not part of it.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+# Imported on use, so that the plugin loads and can explain itself where a package is missing.
+_MODULES = {
+    "Cancelled": ".errors",
+    "FaultNetError": ".errors",
+    "Catalog": ".catalog.catalog",
+    "Frame": ".catalog.frame",
+    "Network": ".network.network",
+    "assign": ".network.assignment",
+    "describe": ".network.planes",
+    "log_density": ".network.density",
+    "reconstruct": ".agglomerative.reconstruct",
+    "synthetic_catalog": ".synthetic.faults",
+}
+
+__all__ = list(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

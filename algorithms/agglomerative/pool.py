@@ -59,7 +59,7 @@ class Pool:
         return Mergers(pairs, merged, axes, affine, peak)
 
     def merge(self, merger: Mergers) -> float:
-        """Make one merger. Return how much it changed its second part: Δ log of weight and volume."""
+        """Make one merger. Return its second part's change in log weight and log volume."""
         gone, kept = merger.pairs[0]
         merged = merger.merged
         heavier = math.log(merged.weight[0] / self.weight[kept])

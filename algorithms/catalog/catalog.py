@@ -44,7 +44,9 @@ class Catalog:
         if hypocenters.ndim != 2 or hypocenters.shape[1] != 3:
             raise FaultNetError(tr("Hypocenters must be an array of N rows of x, y and depth."))
         if not np.isfinite(hypocenters).all():
-            raise FaultNetError(tr("Hypocenters must be finite: leave out events with no location."))
+            raise FaultNetError(
+                tr("Hypocenters must be finite: leave out events with no location.")
+            )
         object.__setattr__(self, "hypocenters", hypocenters)
         count = len(hypocenters)
         unknown = {

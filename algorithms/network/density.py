@@ -103,7 +103,7 @@ class Mixture:
         most = self._peak[:, None] - groups.least_square(self._affine)
         near = np.flatnonzero(most.max(axis=1) >= cutoff.min())
         most = self._peak[near, None] - bounds.least_square(self._affine[near])
-        block, fault = np.nonzero(most.T >= cutoff[:, None])
+        block, fault = np.nonzero((most >= cutoff).T)
         fault = near[fault]
         log = log_gaussians(self._affine[fault, None], self._peak[fault, None], xyz1[block])[:, 0]
 

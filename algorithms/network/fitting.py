@@ -86,7 +86,7 @@ def fit_gaussians(events: Events, label: np.ndarray, count: int) -> Gaussians:
 
 
 def reassign(model: Model, events: Events, progress: Progress = silent) -> Model:
-    """Give each event to its likeliest kernel, drop faults left too small, and reset the weights."""
+    """Give each event to its likeliest kernel, drop faults left too small, reset the weights."""
     kernel = model.likeliest(events, progress).kernel
     keep = np.bincount(kernel, minlength=len(model))[: len(model.faults)] >= LEAST_EVENTS
     return model.weighted(np.bincount(kernel, events.weight, len(model)), keep)

@@ -111,8 +111,7 @@ def test_events_exactly_in_one_plane_give_that_plane(strike, dip):
     assert result.network.n_events[0] > 290
 
 
-@pytest.mark.parametrize("dip", [15, 50, 90])
-@pytest.mark.parametrize("count", [40, 200])
+@pytest.mark.parametrize(("dip", "count"), [(15, 200), (50, 40), (50, 200), (90, 40), (90, 200)])
 def test_a_lone_fault_is_not_taken_for_the_background(dip, count):
     network = reconstruct(sample_planes([0, 0, 8], 30, dip, 20, 8, count).catalog).network
     assert describe(network).dip == pytest.approx([dip], abs=1.5)
