@@ -12,6 +12,7 @@ from qgis.core import Qgis, QgsField, QgsFields
 from qgis.PyQt.QtCore import QDateTime, QMetaType, QVariant
 
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.timezone.utc)
+_PLAIN = frozenset({int, str, bool, type(None)})
 _QT_TYPES = {  # The names in QMetaType and in QVariant.
     int: ("LongLong", "LongLong"),
     float: ("Double", "Double"),
@@ -43,12 +44,12 @@ def to_attribute(value: Any) -> Any:
 
     A sink refuses NumPy scalars. A time without a zone is taken as UTC.
     """
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     if isinstance(value, np.datetime64):
         return None if np.isnat(value) else _utc(int(value.astype("datetime64[ms]").astype("i8")))
     if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
+        return to_attribute(float(value) if isinstance(value, np.floating) else value.item())
     if isinstance(value, dt.datetime):
         aware = value if value.tzinfo else value.replace(tzinfo=dt.timezone.utc)
         return _utc((aware - _EPOCH) // dt.timedelta(milliseconds=1))
@@ -57,7 +58,7 @@ def to_attribute(value: Any) -> Any:
 
 def to_attributes(values: Iterable[Any]) -> list[Any]:
     """Return a row of values as a feature can hold them."""
-    return [to_attribute(value) for value in values]
+    return [value if type(value) in _PLAIN else to_attribute(value) for value in values]
 
 
 def is_null(value: Any) -> bool:

@@ -9,7 +9,6 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
-    QgsProcessingParameterDefinition,
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSink,
     QgsProcessingParameterFeatureSource,
@@ -17,6 +16,7 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
 )
+from qgis.core import QgsProcessingParameterDefinition as Parameter
 
 from ..algorithms.language import tr
 
@@ -28,7 +28,6 @@ LINES = QgsProcessing.SourceType.TypeVectorLine
 POLYGONS = QgsProcessing.SourceType.TypeVectorPolygon
 ANY_TABLE = QgsProcessing.SourceType.TypeVector
 
-Parameter = QgsProcessingParameterDefinition
 _LARGEST_INTEGER = 2**31 - 1
 
 

@@ -17,12 +17,14 @@ from qgis.core import (
 
 from ...algorithms.language import tr
 from ...algorithms.progress import Progress
-from ..fields import is_null, make_field
+from ..fields import make_field
 from ..table import Table, free_name
 from .destinations import driver_for
 
 BATCH = 2000
 """Features between two reports of progress."""
+MOST_INDEXED = 50_000
+"""A GeoPackage builds its spatial index as it closes, which nothing can cancel."""
 
 _FORMULA = {
     # A number with a sign is harmless, and is common in a CSV that was read as text.
@@ -45,7 +47,7 @@ def runs_formulas(driver: str) -> bool:
 
 def fields_for(table: Table, driver: str) -> QgsFields:
     """Return the table's fields as `driver` should make them."""
-    whole, real = make_field("n", int).type(), make_field("x", float).type()
+    whole, real, text = (make_field("", kind).type() for kind in (int, float, str))
     fields = QgsFields()
     for given in table.fields:
         field = QgsField(given)
@@ -53,6 +55,8 @@ def fields_for(table: Table, driver: str) -> QgsFields:
         if driver == "ESRI Shapefile" and field.length() <= 0:
             if field.type() == whole:
                 field.setLength(18)  # Any wider is read back as a real number.
+            elif field.type() == text:
+                field.setLength(254)
             elif field.type() == real and table.full_precision:
                 field.setLength(48)
                 field.setPrecision(32)
@@ -60,16 +64,19 @@ def fields_for(table: Table, driver: str) -> QgsFields:
     return fields
 
 
-def _key_options(fields: QgsFields, features: list[QgsFeature], driver: str) -> list[str]:
-    """Name another key for a GeoPackage if the `fid` column cannot serve as one."""
-    index = fields.indexFromName(next((n for n in fields.names() if n.lower() == "fid"), ""))
-    if driver != "GPKG" or index < 0:
-        return []
-    keys = [feature.attribute(index) for feature in features]
-    usable = all(not is_null(key) and type(key) is int and key >= 0 for key in keys)
-    if keys and usable and len(set(keys)) == len(keys):
-        return []
-    return ["FID=" + free_name("fid", {name.lower() for name in fields.names()})]
+def _layer_options(fields: QgsFields, features: list[QgsFeature], driver: str) -> list[str]:
+    if driver != "GPKG":
+        return QgsVectorFileWriter.defaultLayerOptions(driver)
+    names = [name.lower() for name in fields.names()]
+    key = "fid"
+    if key in names:  # The input's own column stays the key only if it can serve as one.
+        index = names.index(key)
+        ids = [feature.attribute(index) for feature in features]
+        if not ids or len({n for n in ids if type(n) is int and n >= 0}) < len(ids):
+            key = free_name(key, names)
+    geometry = free_name("geom", names) if "geom" in names else "geom"
+    indexed = "YES" if len(features) <= MOST_INDEXED else "NO"
+    return [f"FID={key}", f"GEOMETRY_NAME={geometry}", f"SPATIAL_INDEX={indexed}"]
 
 
 def add_features(sink: Any, features: list[QgsFeature], progress: Progress) -> None:
@@ -98,11 +105,7 @@ def write_file(
     options.layerName = layer_name
     options.fileEncoding = "UTF-8"
     options.datasourceOptions = QgsVectorFileWriter.defaultDatasetOptions(driver)
-    usual = QgsVectorFileWriter.defaultLayerOptions(driver)
-    options.layerOptions = [
-        *(option for option in usual if not option.startswith("FID=")),
-        *_key_options(table.fields, features, driver),
-    ]
+    options.layerOptions = _layer_options(table.fields, features, driver)
     writer = QgsVectorFileWriter.create(
         str(path), fields_for(table, driver), table.wkb_type, table.crs, transforms, options
     )

@@ -93,6 +93,8 @@ class StagedTable(StagedFile):
 def _copy_layer(layer: ogr.Layer, target: ogr.DataSource) -> bool:
     """GDAL's own `CopyLayer` cannot run inside a transaction."""
     options = ["OVERWRITE=YES", f"FID={layer.GetFIDColumn()}"]
+    if layer.GetGeometryColumn():
+        options.append(f"GEOMETRY_NAME={layer.GetGeometryColumn()}")
     copy = target.CreateLayer(layer.GetName(), layer.GetSpatialRef(), layer.GetGeomType(), options)
     if not copy or any(copy.CreateField(field) != ogr.OGRERR_NONE for field in layer.schema):
         return False

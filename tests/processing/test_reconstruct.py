@@ -1,3 +1,5 @@
+import re
+
 import numpy as np
 import pytest
 from qgis.core import (
@@ -170,7 +172,7 @@ DEGREES = np.column_stack([-116 + POINTS[:, 0] / 90, 34 + POINTS[:, 1] / 111, PO
     ("header", "table", "cause"),
     [
         ("x_km,y_km,depth_km", POINTS[:5], "at least 10"),
-        ("x_km,y_km,depth_km", POINTS[:0], "no "),
+        ("x_km,y_km,depth_km", POINTS[:0], "no (events|rows)"),
         ("x_km,y_km", POINTS[:, :2], "depth"),
         ("x_km,y_km,depth_km", POINTS * [1, 1, 0] + 5, "one horizontal plane"),
         ("x_km,y_km,depth_km", POINTS * 0 + 5, "distinct point"),
@@ -180,7 +182,7 @@ DEGREES = np.column_stack([-116 + POINTS[:, 0] / 90, 34 + POINTS[:, 1] / 111, PO
 )
 def test_bad_catalogs_get_one_message_and_no_output(tmp_path, header, table, cause):
     path = write_csv(tmp_path / "bad.csv", header, table.tolist())
-    assert cause in refusal("reconstruct", INPUT=path, OUTPUT=tmp_path / "faults.gpkg")
+    assert re.search(cause, refusal("reconstruct", INPUT=path, OUTPUT=tmp_path / "faults.gpkg"))
     assert list(tmp_path.iterdir()) == [path]
 
 
@@ -203,3 +205,13 @@ def test_repeats_and_nulls_are_counted_and_no_row_is_lost(tmp_path):
     assert any("7" in line.split() and "depth" in line for line in log.lines)
     left_out = [event["fault_prob"] is None for event in rows(result["EVENTS"])]
     assert left_out == [False] * (len(table) - 7) + [True] * 7
+
+
+def test_a_catalog_with_no_faults_gives_a_background_and_a_warning(tmp_path):
+    table = np.random.default_rng(1).uniform(0, 10, (60, 3)).tolist()
+    path, log = write_csv(tmp_path / "c.csv", "x_km,y_km,depth_km", table), Log()
+    outputs = {name: tmp_path / f"{name}.gpkg" for name in ("OUTPUT", "TRACES", "EVENTS")}
+    assert run("reconstruct", log, INPUT=path, **outputs)["FAULTS"] == 0
+    assert "No fault stands out" in log.text
+    assert rows(outputs["TRACES"]) == []
+    assert run("assignevents", INPUT=path, NETWORK=outputs["OUTPUT"])["BACKGROUND"] == 60
