@@ -12,6 +12,7 @@ from qgis.core import (
     QgsFeature,
     QgsFeatureRequest,
     QgsFields,
+    QgsPoint,
     QgsProcessingFeatureSource,
     QgsVectorLayer,
     QgsWkbTypes,
@@ -22,7 +23,7 @@ from ..algorithms.errors import FaultNetError
 from ..algorithms.formats.delimited import read_delimited
 from ..algorithms.formats.text import read_lines
 from ..algorithms.language import tr
-from ..algorithms.progress import Progress
+from ..algorithms.progress import Progress, span
 from ..algorithms.tables.columns import Choices, match_columns
 from ..algorithms.tables.epicenters import Points
 from ..algorithms.tables.headers import parse_header
@@ -85,42 +86,57 @@ class LayerRows:
             )
         names = source.fields().names()
         wanted = sorted({i for found in match_columns(names, choices).values() for i in found})
-        ids, xyz, rows = [], [], []
-        total = max(source.featureCount(), 1)
-        for count, feature in enumerate(
-            self._features(QgsFeatureRequest().setSubsetOfAttributes(wanted))
-        ):
-            if count % 2000 == 0:
-                progress(0.9 * min(count / total, 1))
-            values = feature.attributes()
-            row = tuple([_plain(values[index]) for index in wanted])
-            for point in _points(feature):
-                ids.append(feature.id())
-                xyz.append(point)
-                rows.append(row)
+        spatial = kind != kinds.NullGeometry
+        ids, cells, xyz, counts = self._read(wanted, spatial, span(progress, 0, 0.8))
+        feature_of = np.repeat(np.arange(len(ids)), np.array(counts if spatial else 1, int))
         # A selection comes in no fixed order, and the same input must give the same catalog.
-        order = np.argsort(ids, kind="stable")
-        lines = np.array(ids, dtype=np.int64)[order]
-        columns = [np.full(len(ids), np.nan)] * len(names)
+        lines = np.array(ids, dtype=np.int64)[feature_of]
+        order = np.argsort(lines, kind="stable")
+        lines, feature_of = lines[order], feature_of[order]
+        columns = [np.full(len(lines), np.nan)] * len(names)
         for place, index in enumerate(wanted):
-            columns[index] = _column([row[place] for row in rows])[order]
-            progress(0.9 + 0.1 * place / len(wanted))
+            columns[index] = _column(cells[place :: len(wanted)])[feature_of]
+            progress(0.8 + 0.2 * place / len(wanted))
         self.table = Table(names, columns, lines, from_layer=True)
         self.position = np.unique(lines, return_inverse=True)[1]
         self.points = None
-        if kind != kinds.NullGeometry:
+        if spatial:
             self.points = Points(np.reshape(xyz, (-1, 3))[order], crs_text(source.sourceCrs()))
 
     def attributes(self) -> tuple[QgsFields, Iterator[tuple[list[Any], int]]]:
         """Return the fields, and each row's values and index."""
         return QgsFields(self._source.fields()), self._rows()
 
+    def _read(
+        self, wanted: list[int], spatial: bool, progress: Progress
+    ) -> tuple[list[int], list[Any], list[float], list[int]]:
+        """Return the features' ids, `wanted` values, coordinates and numbers of points.
+
+        The lists are flat, because an object for each row keeps the garbage collector busy.
+        """
+        ids: list[int] = []
+        cells: list[Any] = []
+        xyz: list[float] = []
+        counts: list[int] = []
+        total = max(self._source.featureCount(), 1)
+        for feature in self._features(QgsFeatureRequest().setSubsetOfAttributes(wanted)):
+            if len(ids) % 2000 == 0:
+                progress(min(len(ids) / total, 1))
+            ids.append(feature.id())
+            cells.extend(map(feature.__getitem__, wanted))
+            if spatial:
+                coordinates = _coordinates(feature)
+                xyz.extend(coordinates)
+                counts.append(len(coordinates) // 3)
+        return ids, cells, xyz, counts
+
     def _rows(self) -> Iterator[tuple[list[Any], int]]:
-        rows_of: dict[int, list[int]] = {}
-        for row, feature_id in enumerate(self.table.lines.tolist()):
-            rows_of.setdefault(feature_id, []).append(row)
-        for feature in self._features(QgsFeatureRequest()):
-            for row in rows_of.pop(feature.id(), []):
+        ids, first = np.unique(self.table.lines, return_index=True)
+        bounds = [*first.tolist(), len(self.table)]
+        rows_of = dict(zip(ids.tolist(), map(range, bounds, bounds[1:])))
+        request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
+        for feature in self._features(request):
+            for row in rows_of.pop(feature.id(), ()):
                 yield feature.attributes(), row
         if rows_of:
             raise FaultNetError(tr("The catalog changed while it was in use. Run again."))
@@ -130,14 +146,15 @@ class LayerRows:
         return self._source.getFeatures(request, skip_checks)
 
 
-def _points(feature: QgsFeature) -> list[tuple[float, float, float]]:
+def _coordinates(feature: QgsFeature) -> tuple[float, ...]:
+    """Return x, y and z of each point in turn; NaN for a feature that has none."""
     geometry = feature.geometry()
     shape = geometry.constGet()
+    if isinstance(shape, QgsPoint):
+        return shape.x(), shape.y(), shape.z()
     if shape is None or shape.dimension() > 0:
-        return [_NOWHERE]
-    if not geometry.isMultipart():
-        return [(shape.x(), shape.y(), shape.z())]
-    return [(point.x(), point.y(), point.z()) for point in geometry.vertices()] or [_NOWHERE]
+        return _NOWHERE
+    return tuple(v for p in geometry.vertices() for v in (p.x(), p.y(), p.z())) or _NOWHERE
 
 
 def _plain(value: Any) -> float | str | None:
@@ -156,6 +173,8 @@ def _plain(value: Any) -> float | str | None:
 
 
 def _column(values: list[Any]) -> np.ndarray:
-    if any(isinstance(value, str) for value in values):
+    if not set(map(type, values)) <= {float, str}:
+        values = list(map(_plain, values))
+    if str in set(map(type, values)):
         return text_column(["" if value is None else str(value).strip() for value in values])
     return np.array(values, dtype=float)
