@@ -28,6 +28,12 @@ DENSITY_COLOURS = ("#f2a93b", "#ec6b3c", "#c9355f", "#842681", "#2f1163")
 """From sparse to dense. They darken steadily, so they also read in grey."""
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 _TRUSTED = "\"shape\" = 'plane'"
+_SIDE = "make_line(point_n($geometry, {}), point_n($geometry, {}))"
+_TOP, _END, _BOTTOM, _START = (_SIDE.format(corner, corner + 1) for corner in range(1, 5))
+_LONG_AXIS = (
+    f"if(length3D({_TOP}) >= length3D({_END}), make_line(centroid({_START}), centroid({_END})), "
+    f"make_line(centroid({_TOP}), centroid({_BOTTOM})))"
+)
 
 
 def style_network(layer: QgsVectorLayer) -> None:
@@ -37,11 +43,11 @@ def style_network(layer: QgsVectorLayer) -> None:
     lines = _add_rule(root, None, tr("Lines of events (dip unknown)"), "\"shape\" = 'line'")
     for colour, (label, condition) in _density_classes(layer):
         _add_rule(planes, _plane_symbol(colour), label, condition)
-        _add_rule(lines, _fill(colour, 50, 255, 0.35, "dash"), label, condition)
+        _add_rule(lines, _elongated_symbol(colour), label, condition)
     _add_rule(root, _fill("#808080", 6, 70, 0.15), tr("Diffuse"), "\"shape\" = 'diffuse'")
     hidden = _fill("#808080", 0, 160, 0.2, "dash")
     _add_rule(root, hidden, tr("Background"), "\"kind\" = 'background'").setActive(False)
-    _set_renderer(layer, QgsRuleBasedRenderer(root), _TRUSTED, '"density"')
+    _set_renderer(layer, QgsRuleBasedRenderer(root), "\"shape\" <> 'diffuse'", '"density"')
 
 
 def style_traces(layer: QgsVectorLayer) -> None:
@@ -125,11 +131,23 @@ def _set_renderer(layer: QgsVectorLayer, renderer: QgsRuleBasedRenderer, *order:
 def _plane_symbol(colour: str) -> QgsFillSymbol:
     """A vertical plane has no area on a map, so its edges must carry it."""
     symbol = _fill(colour, 70, 255, 0.2)
-    edge = "make_line(point_n($geometry, 1), point_n($geometry, 2))"
-    top = QgsGeometryGeneratorSymbolLayer.create({"geometryModifier": edge, "SymbolType": "Line"})
-    top.setSubSymbol(_line(colour, 0.7))
-    symbol.appendSymbolLayer(top)
+    _add_line(symbol, _TOP, _line(colour, 0.7))
     return symbol
+
+
+def _elongated_symbol(colour: str) -> QgsFillSymbol:
+    """A line of events is often the main rupture. It has no dip, so its axis is drawn, dashed."""
+    symbol = _fill(colour, 60, 255, 0.25, "dash")
+    _add_line(symbol, _LONG_AXIS, _line("#ffffff", 1.6))
+    _add_line(symbol, _LONG_AXIS, _line(colour, 1.0, "dash"))
+    return symbol
+
+
+def _add_line(symbol: QgsFillSymbol, expression: str, line: QgsLineSymbol) -> None:
+    settings = {"geometryModifier": expression, "SymbolType": "Line"}
+    generator = QgsGeometryGeneratorSymbolLayer.create(settings)
+    generator.setSubSymbol(line)
+    symbol.appendSymbolLayer(generator)
 
 
 def _fill(

@@ -138,7 +138,7 @@ def draw_faults(axes: Axes, planes: Planes, fault_id: np.ndarray) -> None:
         PolyCollection(faint, facecolors="none", edgecolors=GREY, linestyles=":", linewidths=0.7),
         PolyCollection(list(outline[flat]), facecolors=colours, linewidths=0, alpha=0.13),
         PolyCollection(list(outline[flat]), facecolors="none", edgecolors=colours, linewidths=0.6),
-        LineCollection(list(ends), colors=INK, linestyles="--", linewidths=0.8 * heavy, zorder=4),
+        LineCollection(list(ends), colors=INK, linestyles="--", linewidths=1.2 * heavy, zorder=4),
         LineCollection(list(outline[flat, :2]), colors=INK, linewidths=heavy, zorder=4),
     ):
         axes.add_collection(collection, autolim=False)

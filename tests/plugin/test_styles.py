@@ -68,3 +68,20 @@ def test_vertical_planes_show_and_diffuse_ones_are_faint_and_backgrounds_hidden(
     assert 0 < ink(layer).max() < 60
     layer.setSubsetString("kind = 'background'")
     assert layer.featureCount() == 1 and ink(layer).max() == 0
+
+
+@pytest.mark.parametrize("plunges", [False, True])
+def test_a_line_of_events_shows_its_long_axis(tmp_path, plunges):
+    table = np.random.default_rng(0).normal(0, [5, 1, 0.8], (400, 3))
+    if plunges:
+        table = table @ np.array([[0.6, 0, 0.8], [0, 1, 0], [-0.8, 0, 0.6]])
+    table[:, 2] += 20
+    path = write_csv(tmp_path / "c.csv", "x_km,y_km,depth_km", table.tolist())
+    layer = run("reconstruct", INPUT=path)["OUTPUT"]
+    layer.dataProvider().changeAttributeValues({1: {layer.fields().indexOf("shape"): "line"}})
+    layer.setSubsetString("fault_id = 1")
+    style_network(layer)
+    dark = ink(layer) > 150
+    heavy = dark[:-2, :-2] & dark[2:, 2:] & dark[2:, :-2] & dark[:-2, 2:] & dark[1:-1, 1:-1]
+    down, across = np.nonzero(heavy)
+    assert np.ptp(across) > 50 and np.ptp(down) < 20
