@@ -115,6 +115,14 @@ def _unit_km(
                     "direction (DEPTH_DIRECTION)."
                 ).format(low=values.min(), high=values.max())
             )
+        if on_earth and not np.isclose(map_unit_km, UNIT_KM["m"]):
+            columns.warn(
+                tr(
+                    "Z is read in the CRS's unit, which is not metres. Reprojecting a layer does "
+                    "not convert Z: if it is still in metres, depths and dips will be wrong unless "
+                    "you set the depth unit (DEPTH_UNIT)."
+                )
+            )
         return map_unit_km
     if too_deep_for_km:
         unit_km = map_unit_km if map_unit_km < 1 else UNIT_KM["m"]

@@ -8,6 +8,7 @@ from faultnet.algorithms.errors import FaultNetError
 from faultnet.algorithms.formats.delimited import read_delimited
 from faultnet.algorithms.formats.text import read_lines
 from faultnet.algorithms.tables.columns import Choices
+from faultnet.algorithms.tables.epicenters import Points
 from faultnet.algorithms.tables.interpret import interpret
 
 
@@ -194,3 +195,15 @@ def test_real_catalogs(shared_data, name, count, local):
     assert (len(reading.catalog), reading.catalog.frame.is_local) == (count, local)
     assert not np.isnat(reading.catalog.time).any()
     assert not warnings(reading)
+
+
+@pytest.mark.parametrize(
+    ("crs", "unit", "depth_km", "warned"),
+    [("EPSG:2229", "", 1.524, True), ("EPSG:2229", "m", 5, False), ("EPSG:3857", "", 5, False)],
+)
+def test_z_in_a_crs_in_feet_may_still_be_metres(crs, unit, depth_km, warned):
+    points = Points(np.array([[6561666.0, 1640416, -5000], [6565603, 1641416, -6000]]), crs)
+    table = read_delimited(["id,mag", "a,1", "b,2", ""])
+    reading = interpret(table, Choices(depth_unit=unit), points)
+    assert_allclose(reading.catalog.hypocenters[0, 2], depth_km, rtol=1e-5)
+    assert ("does not convert Z" in warnings(reading)) == warned
