@@ -8,7 +8,7 @@ from ..catalog.catalog import Catalog
 from ..language import tr
 from ..network.network import Network
 from ..network.planes import describe
-from ..network.shapes import DIFFUSE, LINE, PLANE
+from ..network.shapes import DIFFUSE, FLAT, LEAST_EVENTS, LEVEL_DIP, LINE, PLANE
 from . import stereonet
 from .figures import FULL_WIDTH, INK, embed, literal, new_figure, tag, uncrowded
 from .maps import (
@@ -26,7 +26,6 @@ from .sections import cross_section, draw_section, long_section, mark_section
 
 MOST_LABELS = 12
 MOST_ROWS = 25
-LEVEL_DIP = 5.0
 
 
 class NetworkDisplay:
@@ -53,19 +52,22 @@ class NetworkDisplay:
 
     def cautions(self) -> list[str]:
         """Return what a reader could misread in the figures."""
-        which = self.planes_by_size
-        if len(self.by_size) and not len(which):
-            return [tr("No cluster is flat enough to be read as a fault plane.")]
-        level = self.network.fault_id[which[self.planes.dip[which] < LEVEL_DIP]]
-        if not len(level):
-            return []
-        listed = ", ".join(map(str, level[:MOST_LABELS])) + "…" * (len(level) > MOST_LABELS)
-        return [
-            tr(
-                "Nearly level planes: {ids}. Poorly constrained depths that stay near a "
-                "locator's starting value also make such planes, so check their events."
-            ).format(ids=listed)
-        ]
+        cautions = []
+        if len(self.by_size) and not len(self.planes_by_size):
+            cautions.append(tr("No cluster is flat enough to be read as a fault plane."))
+        planes = self.planes
+        sheet = (planes.shape == DIFFUSE) & (planes.planarity >= 1 - FLAT)
+        sheet &= (planes.dip <= LEVEL_DIP) & (self.network.n_events[: len(sheet)] >= LEAST_EVENTS)
+        level = self.network.fault_id[self.by_size[sheet[self.by_size]]]
+        if len(level):
+            listed = ", ".join(map(str, level[:MOST_LABELS])) + "…" * (len(level) > MOST_LABELS)
+            cautions.append(
+                tr(
+                    "Nearly level sheets: {ids}. They count as diffuse, because poorly constrained "
+                    "depths pile up in such sheets. If you expect a level fault, check them."
+                ).format(ids=listed)
+            )
+        return cautions
 
     def map(self) -> Html:
         network = self.network

@@ -122,7 +122,7 @@ def test_a_line_has_a_plunge_and_trend_but_no_strike():
 
 def test_level_planes_get_a_caution():
     made = sample_planes([[0, 0, 9], [30, 0, 5]], 20, [70, 1], 10, 6, 100)
-    assert display_of(made).cautions()[0].startswith("Nearly level planes: 2.")
+    assert display_of(made).cautions()[0].startswith("Nearly level sheets: 2.")
 
 
 def test_any_text_can_be_drawn_and_saved():
