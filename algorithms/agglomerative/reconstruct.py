@@ -92,7 +92,7 @@ def reconstruct(
         )
     else:
         model = reassign(model, events, span(progress, merged_at, 0.98))
-    network, final_bic, later_notes = finish(model, events, catalog.frame, span(progress, 0.98, 1))
+    network, final_bic, later_notes = finish(model, events, catalog, span(progress, 0.98, 1))
     progress(1.0)
     return Reconstruction(
         network=network,

@@ -2,20 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from ..catalog.catalog import Catalog
-from ..catalog.frame import Frame
 from ..errors import FaultNetError
 from ..language import tr
-from ..progress import Progress
-from .density import bic
+from ..progress import Progress, span
+from .assignment import likeliest
+from .blocks import Blocks
+from .density import Mixture, bic
 from .fitting import Events, Model
 from .network import Network
 from .resolution import variance_floor
 
 LEAST_CATALOG = 10
 """A kernel has ten parameters."""
+_MOST_REPEATS = 0.05
 _FIXED_SHARE = 0.1
 _WIDEST_KM = 2000.0
 
@@ -30,8 +34,9 @@ def prepare(catalog: Catalog) -> tuple[Events, list[str]]:
                 "least {least}. Widen the selection or the filters."
             ).format(count=len(points), least=LEAST_CATALOG)
         )
-    ordered = points[np.lexsort(points.T)]
-    distinct = 1 + np.count_nonzero(np.diff(ordered, axis=0).any(axis=1))
+    order = np.lexsort(points.T)
+    starts = np.flatnonzero(np.diff(points[order], axis=0, prepend=np.nan).any(axis=1))
+    distinct = len(starts)
     if distinct < LEAST_CATALOG:
         raise FaultNetError(
             tr(
@@ -52,7 +57,18 @@ def prepare(catalog: Catalog) -> tuple[Events, list[str]]:
         raise FaultNetError(tr("All events have the same epicenter. Check the coordinate columns."))
 
     notes = []
-    if distinct < len(points):
+    events = Events(points, np.ones(len(points)), variance_floor(points))
+    if distinct < (1 - _MOST_REPEATS) * len(points):
+        copies = np.diff(starts, append=len(points))
+        events = replace(events.take(order[starts]), weight=copies / copies.mean())
+        notes.append(
+            tr(
+                "{count} events repeat the hypocenter of another. So that they form no faults of "
+                "their own, each of the {distinct} distinct hypocenters is fitted once, weighted "
+                "by its events."
+            ).format(count=len(points) - distinct, distinct=distinct)
+        )
+    elif distinct < len(points):
         notes.append(
             tr("{count} events repeat the hypocenter of another. All are kept.").format(
                 count=len(points) - distinct
@@ -74,18 +90,21 @@ def prepare(catalog: Catalog) -> tuple[Events, list[str]]:
                 "at a time."
             ).format(distance=farthest, limit=_WIDEST_KM)
         )
-    return Events(points, np.ones(len(points)), variance_floor(points)), notes
+    return events, notes
 
 
 def finish(
-    model: Model, events: Events, frame: Frame, progress: Progress
+    model: Model, events: Events, catalog: Catalog, progress: Progress
 ) -> tuple[Network, float, list[str]]:
     """Return the network with its largest fault first, its BIC, and warnings about it."""
-    best = model.likeliest(events, progress)
-    n_events = np.bincount(best.kernel, minlength=len(model))
+    best = every = model.likeliest(events, span(progress, 0, 0.5))
+    if len(events) != len(catalog):
+        mixture = Mixture(model.faults, model.backgrounds)
+        every = likeliest(mixture, Blocks(catalog.hypocenters), span(progress, 0.5, 1))
+    n_events = np.bincount(every.kernel, minlength=len(model))
     count = len(model.faults)
     order = np.lexsort([-model.faults.weight, -n_events[:count]])
     n_events[:count] = n_events[order]
-    network = Network(model.faults.take(order), model.backgrounds, n_events, frame)
+    network = Network(model.faults.take(order), model.backgrounds, n_events, catalog.frame)
     notes = [] if count else [tr("No fault stands out from a uniform background in this catalog.")]
     return network, bic((best.log_density * events.weight).sum(), len(model), len(events)), notes

@@ -143,7 +143,15 @@ def test_a_pile_of_repeats_is_kept_and_is_no_plane():
     result = reconstruct(Catalog(points))
     assert_finds_three_faults(result.network)
     assert "59 events repeat" in result.notes[0]
-    assert len(set(assign(result.network, Catalog(points)).fault_id[-60:])) == 1
+    assert result.network.n_events.sum() == len(points)
+
+
+@pytest.mark.parametrize("copies", [2, 5])
+def test_a_catalog_joined_to_itself_gives_the_same_network(copies):
+    points = three_faults().catalog.hypocenters
+    once, again = (reconstruct(Catalog(np.tile(points, (n, 1)))).network for n in (1, copies))
+    np.testing.assert_allclose(again.faults.covariance, once.faults.covariance, atol=1e-6)
+    np.testing.assert_array_equal(again.n_events, copies * once.n_events)
 
 
 def test_pure_noise_has_no_faults():

@@ -1,0 +1,47 @@
+"""What a catalog format has to provide."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Callable
+
+from ..progress import Progress
+from ..tables.columns import Choices
+from ..tables.table import Table
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file to import, and what the user states about it that a reader must know."""
+
+    path: Path
+    head: str
+    """Its first 64 kB, unpacked and decoded, with `\\n` for every line end."""
+    confidence: float | None = None
+    """The confidence level of its location errors in percent; None for the format's own."""
+    seed: int = 0
+
+
+@dataclass(frozen=True)
+class Content:
+    """What a reader makes of a file."""
+
+    table: Table
+    """Columns under names that `tables.headers` knows, with their units."""
+    convention: str
+    """A sentence for the log on what the file's location errors mean."""
+    errors_are_sigma: bool = True
+    """Whether the reader has applied the convention or `Source.confidence`, so errors are 1σ."""
+    choices: Choices = field(default_factory=Choices)
+    """What the format settles, unless the user says otherwise."""
+
+
+@dataclass(frozen=True)
+class Format:
+    """A catalog format."""
+
+    name: str
+    recognises: Callable[[Source], bool]
+    """Tells from the content alone, and quickly."""
+    read: Callable[[Source, Progress], Content]

@@ -1,0 +1,1 @@
+"""One file for each catalog format. Each has a `FORMAT`, and is found by being here."""
