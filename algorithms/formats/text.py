@@ -20,14 +20,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _BLOCK_BYTES = 2**24
+_HEAD_BYTES = 2**16
 
 
-def read_bytes(path: str | Path) -> bytes:
-    """Return a file's content, unpacked if it is gzipped, whatever its name."""
+def read_bytes(path: str | Path, first: int = 0) -> bytes:
+    """Return a file's content, or its `first` bytes, unpacked if gzipped, whatever its name."""
     blocks: list[bytes] = []
     try:
         with open(path, "rb") as file:
             stream = gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+            if first:
+                return stream.read(first)
             while block := stream.read(_BLOCK_BYTES):
                 blocks.append(block)
                 if sum(map(len, blocks)) > MAX_BYTES:
@@ -73,6 +76,18 @@ def read_lines(path: str | Path) -> list[str]:
                 path=path
             )
         )
+    return _tidied(text).split("\n")
+
+
+def read_head(path: str | Path) -> str:
+    """Return the start of any file as text, with `\\n` for every line end."""
+    content = read_bytes(path, _HEAD_BYTES)
+    if len(content) == _HEAD_BYTES and 0 not in content:
+        content = content.rstrip(bytes(range(128, 256)))  # Half a character would not be UTF-8.
+    return _tidied(decode(content))
+
+
+def _tidied(text: str) -> str:
     # Joined files have byte-order marks inside them, and DOS ends a file with Ctrl-Z.
     text = text.rstrip("\x1a").replace("\ufeff", "").replace("\0", "")
-    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").split("\n")
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from statistics import NormalDist
+
 import numpy as np
 
 from ..errors import FaultNetError
@@ -18,6 +20,7 @@ COVARIANCE_ENTRIES = {
     "cov_zz": (2, 2),
 }
 _MECHANISM_RANGES = {"strike": (-360, 360), "dip": (0, 90), "rake": (-360, 360)}
+_UNCONSTRAINED_KM = (31.6, 31.61)
 _BLAST_CODES = {"qb", "ex", "nt", "sh"}
 _BLAST_WORDS = ("blast", "explosion", "quarry", "nuclear")
 
@@ -88,8 +91,9 @@ def read_mechanisms(columns: Columns, kept: np.ndarray) -> np.ndarray:
 def read_covariances(columns: Columns, kept: np.ndarray, depth_unit_km: float) -> np.ndarray:
     """Return (N, 3, 3) km², NaN where unknown: from cov_*, else from errors along the axes.
 
-    Errors are taken as 1σ along each axis, in the unit of their header or else that of depth.
+    Errors are intervals along each axis, in the unit of their header or else that of depth.
     """
+    level = tr("1σ")
     covariance = np.full((len(kept), 3, 3), np.nan)
     chosen = columns.is_chosen("h_error") or columns.is_chosen("v_error")
     by_axis = "x_error" in columns and "y_error" in columns and not columns.is_chosen("h_error")
@@ -104,17 +108,38 @@ def read_covariances(columns: Columns, kept: np.ndarray, depth_unit_km: float) -
                 for role in roles
             ]
         )
+        _forget_unconstrained(columns, sigma, kept)
+        if confidence := columns.choices.confidence:
+            factor = NormalDist().inv_cdf(0.5 + confidence / 200)
+            level = tr("{level:g}% intervals ({factor:.3g}σ)").format(
+                level=confidence, factor=factor
+            )
+            sigma /= factor
         known = ((sigma > 0) & (sigma < 1e6)).all(axis=1)  # 0 and -1 stand for "not computed".
         covariance[known] = sigma[known, :, None] ** 2 * np.eye(3)
     else:
         return covariance
     columns.note(
-        tr("Location errors: {names}, taken as 1σ; known for {count} of the events.").format(
+        tr("Location errors: {names}, taken as {level}; known for {count} of the rows.").format(
+            level=level,
             names=", ".join(dict.fromkeys(map(columns.name, roles))),
             count=np.isfinite(covariance[kept, 0, 0]).sum(),
         )
     )
     return covariance
+
+
+def _forget_unconstrained(columns: Columns, errors_km: np.ndarray, kept: np.ndarray) -> None:
+    """Blank the depth error that ComCat gives where the picks do not constrain the depth."""
+    unconstrained = np.isin(errors_km[:, 2], _UNCONSTRAINED_KM) & kept
+    if unconstrained.any() and columns.name("v_error").casefold() == "deptherror":
+        errors_km[unconstrained] = np.nan
+        columns.note(
+            tr(
+                "A depthError of 31.61 marks an unconstrained depth, and is taken as unknown: "
+                "{count} ({where})."
+            ).format(count=unconstrained.sum(), where=columns.table.where(unconstrained))
+        )
 
 
 def _full_covariances(columns: Columns, kept: np.ndarray) -> np.ndarray:

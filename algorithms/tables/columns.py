@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from ..errors import FaultNetError
 from ..language import tr
-from .headers import Header, parse_header
+from .headers import ROLES, UNIT_KM, Header, parse_header
 from .numbers import parse_numbers
 from .table import Note, Table, text_column
 
@@ -35,6 +35,29 @@ class Choices:
     """"dmy", "mdy" or "ymd", for dates that do not start with a four-digit year."""
     needs_time: bool = False
     """Whether times that cannot be read are an error rather than a warning."""
+    confidence: float | None = None
+    """The level in percent of errors along the axes; None for 1σ. Covariances are always 1σ."""
+
+    def __post_init__(self) -> None:
+        for value, allowed in (
+            (self.xy_unit, list(UNIT_KM)),
+            (self.depth_unit, list(UNIT_KM)),
+            (self.depth_direction, ["down", "up"]),
+            (self.date_order, ["dmy", "mdy", "ymd"]),
+            *((role, ROLES) for role in self.columns),
+        ):
+            if value and value not in allowed:
+                raise FaultNetError(
+                    tr("“{value}” is not one of: {allowed}.").format(
+                        value=value, allowed=", ".join(allowed)
+                    )
+                )
+
+    def overridden_by(self, other: Choices) -> Choices:
+        """Return these choices, with whatever `other` states in their place."""
+        stated = {name: value for name, value in vars(other).items() if value}
+        chosen = {role: name for role, name in other.columns.items() if name}
+        return replace(self, **{**stated, "columns": {**self.columns, **chosen}})
 
 
 def match_columns(names: Sequence[str], choices: Choices) -> dict[str, list[int]]:

@@ -46,6 +46,7 @@ _NAMES = {
     "rake": "rake rake1 np1rake",
     **{f"cov_{axes}": f"cov{axes}" for axes in ("xx", "xy", "xz", "yy", "yz", "zz")},
 }
+ROLES = list(_NAMES)
 _ROLES = {
     name: (role, rank) for role, names in _NAMES.items() for rank, name in enumerate(names.split())
 }

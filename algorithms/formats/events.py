@@ -1,0 +1,90 @@
+"""Imported rows, grouped into events."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..catalog.catalog import Catalog
+from ..catalog.joining import join
+
+_WEIGHT_TOLERANCE = 1e-4
+
+
+@dataclass(frozen=True, eq=False)
+class Events:
+    """E events in N rows. An event located as a mixture has several rows."""
+
+    catalog: Catalog
+    event: np.ndarray
+    """(N,) each row's event, numbered from 0 in order of appearance."""
+    file: np.ndarray
+    """(N,) the position of each row's file among those read."""
+    blast: np.ndarray
+    """(N,) whether the row's type names an explosion."""
+
+    def __len__(self) -> int:
+        return len(self.first)
+
+    @cached_property
+    def first(self) -> np.ndarray:
+        """(E,) each event's first row."""
+        return np.unique(self.event, return_index=True)[1]
+
+    @cached_property
+    def hypocenters(self) -> np.ndarray:
+        """(E, 3) each event's mean location."""
+        return self._mean(self.catalog.hypocenters)
+
+    def variances(self) -> np.ndarray:
+        """Return each event's (E, 3, 3) covariance, which includes the spread of its mixture."""
+        offset = self.catalog.hypocenters - self.hypocenters[self.event]
+        return self._mean(self.catalog.covariance + offset[:, :, None] * offset[:, None, :])
+
+    def take(self, kept: np.ndarray) -> Events:
+        """Return the events of an (E,) mask, with all their rows."""
+        if kept.all():
+            return self
+        rows = kept[self.event]
+        event = (np.cumsum(kept) - 1)[self.event[rows]]
+        return Events(self.catalog.take(rows), event, self.file[rows], self.blast[rows])
+
+    def _mean(self, values: np.ndarray) -> np.ndarray:
+        if len(self) == len(values):
+            return values
+        weight = np.maximum(self.catalog.weight, 1e-300)
+        share = weight / np.bincount(self.event, weight)[self.event]
+        columns = values.reshape(len(values), -1).T
+        sums = [np.bincount(self.event, share * column) for column in columns]
+        return np.column_stack(sums).reshape(-1, *values.shape[1:])
+
+
+def gather(catalogs: Sequence[Catalog], blasts: Sequence[np.ndarray]) -> Events:
+    """Return the events of several files, in one frame."""
+    sizes = [len(catalog) for catalog in catalogs]
+    starts = np.cumsum([0, *sizes])
+    leaders = [start + _leading_rows(catalog) for start, catalog in zip(starts, catalogs)]
+    event = np.unique(np.concatenate(leaders), return_inverse=True)[1]
+    file = np.repeat(np.arange(len(sizes)), sizes)
+    return Events(join(catalogs), event, file, np.concatenate(blasts))
+
+
+def _leading_rows(catalog: Catalog) -> np.ndarray:
+    """Return the first row of each row's event.
+
+    Rows with one id and time are one event until their weights reach 1.
+    """
+    leader = np.arange(len(catalog))
+    unfinished: dict[tuple[str, int], tuple[int, float]] = {}
+    time = catalog.time.astype(np.int64)
+    for row in np.flatnonzero((catalog.weight < 1) & (catalog.event_id != "")).tolist():
+        key = (catalog.event_id[row], int(time[row]))
+        first, total = unfinished.get(key, (row, 0.0))
+        if total + catalog.weight[row] > 1 + _WEIGHT_TOLERANCE:
+            first, total = row, 0.0
+        leader[row] = first
+        unfinished[key] = first, total + catalog.weight[row]
+    return leader

@@ -1,0 +1,134 @@
+"""Which of the imported events to keep."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import date, datetime, timezone
+from typing import Union
+
+import numpy as np
+
+from ..errors import FaultNetError
+from ..language import tr
+from ..tables.dates import parse_times
+from ..tables.table import Note
+from .events import Events
+
+Moment = Union[str, date, np.datetime64]
+Extent = tuple[float, float, float, float]
+
+# Keeps an event that lies exactly on a limit, whatever a change of frame did to its last digits.
+_SLACK = 1e-9
+
+
+@dataclass(frozen=True)
+class Filters:
+    """The limits of `read_catalog`. None is no limit."""
+
+    start: np.datetime64 | None
+    end: np.datetime64 | None
+    min_mag: float | None
+    max_mag: float | None
+    min_depth_km: float | None
+    max_depth_km: float | None
+    extent: Extent | None
+    max_error_km: float | None
+    keep_blasts: bool
+
+    def __post_init__(self) -> None:
+        south, north = self.extent[1::2] if self.extent else (None, None)
+        for low, high, names in (
+            (self.start, self.end, "START, END"),
+            (self.min_mag, self.max_mag, "MIN_MAG, MAX_MAG"),
+            (self.min_depth_km, self.max_depth_km, "MIN_DEPTH, MAX_DEPTH"),
+            (south, north, "EXTENT"),
+        ):
+            if low is not None and high is not None and low > high:  # type: ignore[operator]
+                raise FaultNetError(
+                    tr("The lower limit {low} is above the upper limit {high} ({names}).").format(
+                        low=low, high=high, names=names
+                    )
+                )
+
+
+def as_time(moment: Moment | None) -> np.datetime64 | None:
+    """Return a limit in UTC, which is also the zone of one that states none."""
+    if moment is None or moment == "":
+        return None
+    if isinstance(moment, datetime) and moment.tzinfo:
+        moment = moment.astimezone(timezone.utc).replace(tzinfo=None)
+    time = parse_times([moment])[0] if isinstance(moment, str) else np.datetime64(moment, "ms")
+    if np.isnat(time):
+        raise FaultNetError(
+            tr("“{text}” is not a date. Write it as 2019-07-06 or 2019-07-06T03:19:53.").format(
+                text=moment
+            )
+        )
+    return time
+
+
+def apply_filters(events: Events, filters: Filters, notes: list[Note]) -> Events:
+    """Return the events that pass, and note how many each filter removes of those left."""
+    kept = np.ones(len(events), dtype=bool)
+    lines = []
+    for reason, fails, warning in _tests(events, filters):
+        count = (kept & fails).sum()
+        kept &= ~fails
+        if count or not warning:
+            message = tr("Events left out {reason}: {count}.").format(reason=reason, count=count)
+            notes.append(Note(message, warning))
+            lines += [message] if count else []
+    if not kept.any():
+        raise FaultNetError(
+            tr("None of the {count} events passes the filters. {causes}").format(
+                count=len(events), causes=" ".join(lines)
+            )
+        )
+    return events.take(kept)
+
+
+def _tests(events: Events, filters: Filters) -> Iterator[tuple[str, np.ndarray, bool]]:
+    """Yield a reason, the events that it applies to, and whether it deserves a warning."""
+    catalog, first = events.catalog, events.first
+    if not filters.keep_blasts and events.blast.any():
+        yield tr("as blasts or explosions (KEEP_BLASTS)"), events.blast[first], False
+    if filters.start is not None or filters.end is not None:
+        time = catalog.time[first]
+        yield tr("as their time is unknown (START, END)"), np.isnat(time), True
+        early = time < (np.datetime64("NaT") if filters.start is None else filters.start)
+        late = time >= (np.datetime64("NaT") if filters.end is None else filters.end)
+        yield tr("by date (START, END)"), early | late, False
+    if filters.min_mag is not None or filters.max_mag is not None:
+        mag = catalog.mag[first]
+        yield tr("as their magnitude is unknown (MIN_MAG, MAX_MAG)"), np.isnan(mag), True
+        outside = _outside(mag, filters.min_mag, filters.max_mag)
+        yield tr("by magnitude (MIN_MAG, MAX_MAG)"), outside, False
+    if filters.min_depth_km is not None or filters.max_depth_km is not None:
+        outside = _outside(events.hypocenters[:, 2], filters.min_depth_km, filters.max_depth_km)
+        yield tr("by depth (MIN_DEPTH, MAX_DEPTH)"), outside, False
+    if filters.extent is not None:
+        yield tr("by place (EXTENT)"), _outside_extent(events, filters.extent), False
+    if filters.max_error_km is not None:
+        covariance = events.variances()
+        unknown = ~np.isfinite(covariance).all(axis=(1, 2))
+        reason = tr("as their error is unknown (MAX_ERROR_KM; see H_ERROR_KM and V_ERROR_KM)")
+        yield reason, unknown, True
+        largest = np.sqrt(np.linalg.eigvalsh(np.nan_to_num(covariance))[:, 2])
+        outside = _outside(largest, None, filters.max_error_km)
+        yield tr("by location error (MAX_ERROR_KM)"), outside, False
+
+
+def _outside(values: np.ndarray, low: float | None, high: float | None) -> np.ndarray:
+    low, high = -np.inf if low is None else low, np.inf if high is None else high
+    return (values < low - _SLACK) | (values > high + _SLACK)
+
+
+def _outside_extent(events: Events, extent: Extent) -> np.ndarray:
+    west, south, east, north = extent
+    frame = events.catalog.frame
+    x, y = frame.to_crs(events.hypocenters[:, :2]).T
+    if frame.is_local:
+        return _outside(x, west, east) | _outside(y, south, north)
+    width = east - west if east >= west else (east - west) % 360
+    return ((x - west + _SLACK) % 360 > width + 2 * _SLACK) | _outside(y, south, north)

@@ -1,0 +1,189 @@
+"""From catalog files in any format to one catalog."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from ..catalog.catalog import Catalog
+from ..errors import FaultNetError
+from ..language import tr
+from ..progress import Progress, silent, span
+from ..tables.attributes import is_blast
+from ..tables.columns import Choices
+from ..tables.interpret import Reading, interpret
+from ..tables.table import Note
+from .events import Events, gather
+from .filters import Extent, Filters, Moment, apply_filters, as_time
+from .format import Format, Source
+from .recognition import format_named, open_source, recognise
+from .repeats import find_repeats, with_distinct_ids
+
+
+@dataclass(frozen=True, eq=False)
+class Imported:
+    """A catalog, and how it was read."""
+
+    catalog: Catalog
+    notes: list[Note]
+    """Lines for a log, each with its `text` and whether it is a `warning`."""
+    n_events: int
+    """Fewer than the catalog's rows where events are located as mixtures."""
+
+
+def read_catalog(
+    paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
+    *,
+    format: str = "",
+    columns: Mapping[str, str] | None = None,
+    crs: str = "",
+    xy_unit: str = "",
+    depth_unit: str = "",
+    depth_direction: str = "",
+    date_order: str = "",
+    confidence: float | None = None,
+    h_error_km: float | None = None,
+    v_error_km: float | None = None,
+    start: Moment | None = None,
+    end: Moment | None = None,
+    min_mag: float | None = None,
+    max_mag: float | None = None,
+    min_depth_km: float | None = None,
+    max_depth_km: float | None = None,
+    extent: Extent | None = None,
+    max_error_km: float | None = None,
+    keep_blasts: bool = False,
+    keep_repeats: bool = False,
+    seed: int = 0,
+    progress: Progress = silent,
+) -> Imported:
+    """Read one or many catalog files, each in any known format, as one catalog.
+
+    Args:
+        paths: The files, gzipped or not. Of an event in several, the first file's is kept.
+        format: A reader's name, such as "quakeml". Empty recognises each file by its content.
+        columns: The column for a role, such as `{"depth": "Z", "x": "E"}`.
+        crs: The CRS of x and y, such as "EPSG:32611".
+        xy_unit: "km", "m" or "ft".
+        depth_unit: "km", "m" or "ft".
+        depth_direction: "down" or "up".
+        date_order: "dmy", "mdy" or "ymd".
+        confidence: The level of the files' location errors in percent, if not the format's own.
+        h_error_km: The 1σ error along x and y of events that have none.
+        v_error_km: The same for depth. If only one of the two is given, it serves for both.
+        start: The earliest origin time, in UTC unless it has a zone.
+        end: Events at or after this time are left out. Other limits are inclusive.
+        extent: West, south, east and north in degrees, or in km for local coordinates. West is
+            greater than east across the antimeridian.
+        max_error_km: The largest 1σ error in any direction.
+        keep_blasts: Keep events whose type names an explosion.
+        keep_repeats: Keep events that an earlier file has too.
+        seed: For the mixtures fitted to location samples.
+    """
+    files = [Path(path) for path in ([paths] if isinstance(paths, (str, os.PathLike)) else paths)]
+    if not files:
+        raise FaultNetError(tr("Choose at least one catalog file (INPUT)."))
+    if confidence is not None and not 1 <= confidence < 100:
+        raise FaultNetError(
+            tr("The confidence level (CONFIDENCE) is a percentage below 100, such as 68 or 95.")
+        )
+    default_error = _default_error(h_error_km, v_error_km)
+    limits = (min_mag, max_mag, min_depth_km, max_depth_km, extent, max_error_km)
+    filters = Filters(as_time(start), as_time(end), *limits, keep_blasts)
+    choices = Choices(
+        columns or {},
+        crs,
+        xy_unit,
+        depth_unit,
+        depth_direction,
+        date_order=date_order,
+        needs_time=filters.start is not None or filters.end is not None,
+    )
+    stated = format_named(format) if format else None
+    sources = [open_source(path, confidence, seed) for path in files]
+    notes: list[Note] = []
+    events = _read_files(sources, stated, choices, notes, span(progress, 0, 0.9))
+    if len(files) > 1 and not keep_repeats:
+        repeated = find_repeats(events, span(progress, 0.9, 0.95))
+        message = tr("Events left out as an earlier file has them too (KEEP_REPEATS): {count}.")
+        notes.append(Note(message.format(count=repeated.sum())))
+        events = events.take(~repeated)
+    if default_error is not None:
+        events = _with_default_error(events, default_error, notes)
+    # Ids are given first, so that an event keeps its id whatever the filters.
+    events = replace(events, catalog=with_distinct_ids(events, notes))
+    progress(0.97)
+    events = apply_filters(events, filters, notes)
+    notes.append(Note(tr("Events imported: {count}.").format(count=len(events))))
+    progress(1.0)
+    return Imported(events.catalog, notes, len(events))
+
+
+def _read_files(
+    sources: list[Source],
+    stated: Format | None,
+    choices: Choices,
+    notes: list[Note],
+    progress: Progress,
+) -> Events:
+    bounds = np.cumsum([0, *(source.path.stat().st_size + 1 for source in sources)])
+    catalogs: list[Catalog] = []
+    blasts = []
+    said: set[Note] = set()
+    for source, low, high in zip(sources, bounds / bounds[-1], bounds[1:] / bounds[-1]):
+        progress(low)
+        try:
+            format = stated or recognise(source)
+            reading = _read_file(source, format, choices, span(progress, low, high))
+        except FaultNetError as error:
+            if source.path.name in str(error):
+                raise
+            raise FaultNetError(f"{source.path}: {error}") from error
+        if catalogs and reading.catalog.frame.is_local != catalogs[0].frame.is_local:
+            raise FaultNetError(
+                tr(
+                    "{first} and {other} cannot be joined, because only one has local coordinates. "
+                    "Set their CRS (SOURCE_CRS), or import the files separately."
+                ).format(first=sources[0].path, other=source.path)
+            )
+        catalogs.append(reading.catalog)
+        blasts.append(is_blast(reading.event_type))
+        name = source.path.name
+        notes.append(Note(tr("{file}: read as {format}.").format(file=name, format=format.name)))
+        for note in reading.notes:
+            if note.warning:
+                notes.append(Note(f"{name}: {note.text}", warning=True))
+            elif note not in said or note is reading.notes[-1]:  # Columns are told of once.
+                notes.append(note)
+        said = set(reading.notes)
+    return gather(catalogs, blasts)
+
+
+def _read_file(source: Source, format: Format, user: Choices, progress: Progress) -> Reading:
+    content = format.read(source, span(progress, 0, 0.7))
+    choices = content.choices.overridden_by(user)
+    if not content.errors_are_sigma:
+        choices = replace(choices, confidence=source.confidence)
+    reading = interpret(content.table, choices, progress=span(progress, 0.7, 1))
+    convention = [Note(content.convention)] if content.convention else []
+    return replace(reading, notes=[*convention, *reading.notes])
+
+
+def _default_error(h_error_km: float | None, v_error_km: float | None) -> np.ndarray | None:
+    given = [error for error in (h_error_km, v_error_km) if error is not None]
+    if not all(0 < error < np.inf for error in given):
+        raise FaultNetError(tr("Default errors (H_ERROR_KM, V_ERROR_KM) must be above 0."))
+    return np.array([given[0], given[0], given[-1]], dtype=float) if given else None
+
+
+def _with_default_error(events: Events, sigma_km: np.ndarray, notes: list[Note]) -> Events:
+    covariance = events.catalog.covariance.copy()
+    unknown = np.isnan(covariance).any(axis=(1, 2))
+    covariance[unknown] = np.diag(sigma_km**2)
+    message = tr("Events given the default 1σ error, {h:g} km across and {v:g} km down: {count}.")
+    notes.append(Note(message.format(h=sigma_km[0], v=sigma_km[2], count=unknown.sum())))
+    return replace(events, catalog=replace(events.catalog, covariance=covariance))

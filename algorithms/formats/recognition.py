@@ -1,0 +1,46 @@
+"""Which format a file is in."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+from pathlib import Path
+
+from ..errors import FaultNetError
+from ..language import tr
+from . import readers
+from .format import Format, Source
+from .text import read_head
+
+FALLBACK = "delimited"
+"""The format of whatever no other reader recognises."""
+
+
+def formats() -> dict[str, Format]:
+    """Return every format under the name of its reader's module, with the fallback last."""
+    keys = [module.name for module in pkgutil.iter_modules(readers.__path__)]
+    keys = sorted((key for key in keys if key[0] != "_"), key=lambda key: (key == FALLBACK, key))
+    return {key: importlib.import_module(f"{readers.__name__}.{key}").FORMAT for key in keys}
+
+
+def open_source(path: str | Path, confidence: float | None = None, seed: int = 0) -> Source:
+    """Return a file as readers take it."""
+    return Source(Path(path), read_head(path), confidence, seed)
+
+
+def recognise(source: Source) -> Format:
+    """Return the first format that recognises a file's content."""
+    return next(format for format in formats().values() if format.recognises(source))
+
+
+def format_named(name: str) -> Format:
+    """Return a format by its key or its name, in any letter case."""
+    known = formats()
+    for key, format in known.items():
+        if name.strip().casefold() in (key, format.name.casefold()):
+            return format
+    raise FaultNetError(
+        tr("There is no format “{name}”. Leave FORMAT empty, or choose from: {names}.").format(
+            name=name, names=", ".join(known)
+        )
+    )
