@@ -25,10 +25,13 @@ from qgis.core import (
 
 from ..algorithms.catalog.catalog import Catalog
 from ..algorithms.errors import FaultNetError
+from ..algorithms.formats.format import Source
 from ..algorithms.formats.layout import find_layout
+from ..algorithms.formats.recognition import FALLBACK, formats, open_source, recognise
 from ..algorithms.formats.text import read_lines
 from ..algorithms.language import tr
 from ..algorithms.progress import Progress, span
+from ..algorithms.tables.attributes import is_blast
 from ..algorithms.tables.columns import Choices
 from ..algorithms.tables.interpret import Reading, interpret
 from .catalog_parameters import add_catalog_parameters, read_choices
@@ -87,9 +90,20 @@ def read_catalog(
     """
     choices = read_choices(algorithm, parameters, context, prefix, needs_time)
     rows = _open(algorithm, parameters, context, name, choices, span(progress, 0, 0.7))
+    if isinstance(rows, FileRows):
+        choices = rows.content.settle(choices)
+        if rows.content.convention:
+            feedback.pushInfo(rows.content.convention)
     reading = interpret(rows.table, choices, rows.points, span(progress, 0.7, 1))
     for note in reading.notes:
         (feedback.pushWarning if note.warning else feedback.pushInfo)(note.text)
+    if blasts := is_blast(reading.event_type).sum():
+        feedback.pushWarning(
+            tr(
+                "Events marked as blasts or explosions, which are used like the others: {count}. "
+                "To leave them out, read the file with Import catalog (importcatalog) first."
+            ).format(count=blasts)
+        )
     catalog = replace(reading.catalog, row=rows.position[reading.catalog.row])
     return CatalogInput(catalog, QgsCoordinateReferenceSystem(reading.crs), reading, rows)
 
@@ -102,7 +116,7 @@ def _open(
     choices: Choices,
     progress: Progress,
 ) -> FileRows | LayerRows:
-    """Open the input. Text tables go to our own reader, because OGR takes line 1 for the header."""
+    """Open the input. Catalog files go to our own readers: OGR takes line 1 for the header."""
     value = parameters.get(name)
     partial = False
     if isinstance(value, QgsProcessingFeatureSourceDefinition):
@@ -113,12 +127,24 @@ def _open(
         value = value.valueAsString(context.expressionContext())[0]
     layer = algorithm.parameterAsVectorLayer({**parameters, name: value}, name, context)
     if layer is None and isinstance(value, str) and os.path.isfile(value):
-        return FileRows(value, progress)
-    path = _text_table_path(layer)
-    if path:
+        return FileRows(open_source(value), progress)
+    file = _file_behind(layer)
+    if file and (format := recognise(file)) is not formats()[FALLBACK]:
+        if not partial and not _is_altered(layer):
+            return FileRows(file, progress)
+        if layer.storageType() not in ("XLSX", "ODS"):
+            raise FaultNetError(
+                tr(
+                    "{path} is in the format {format}, which QGIS does not read as it is meant, so "
+                    "a selection, filter or edit cannot be applied to it. Read it with Import "
+                    "catalog (importcatalog) first."
+                ).format(path=file.path, format=format.name)
+            )
+    elif file and layer.storageType() == "CSV" and not layer.isSpatial():
+        path = file.path
         names = find_layout(read_lines(path)).names if partial or _is_altered(layer) else None
         if names is None:
-            return FileRows(path, progress)
+            return FileRows(file, progress)
         if not _same_columns(layer, names):
             raise FaultNetError(
                 tr(
@@ -133,12 +159,15 @@ def _open(
     return LayerRows(source, layer, choices, progress)
 
 
-def _text_table_path(layer: QgsVectorLayer | None) -> str:
-    """Return the file behind a layer that OGR opened as a CSV with no geometry; else empty."""
-    if layer is None or layer.providerType() != "ogr" or layer.isSpatial():
-        return ""
-    path = QgsProviderRegistry.instance().decodeUri("ogr", layer.source()).get("path", "")
-    return path if layer.storageType() == "CSV" and os.path.isfile(path) else ""
+def _file_behind(layer: QgsVectorLayer | None) -> Source | None:
+    """Return the file of a layer that OGR opened, unless it is a GIS file."""
+    if layer is None or layer.providerType() != "ogr":
+        return None
+    if layer.storageType() in ("GPKG", "SQLite", "ESRI Shapefile", "GeoJSON"):
+        return None
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    path = parts.get("path", "")
+    return open_source(path, sheet=parts.get("layerName") or "") if os.path.isfile(path) else None
 
 
 def _is_altered(layer: QgsVectorLayer) -> bool:

@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingParameterEnum,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
+    QgsProcessingParameterString,
 )
 
 from ..algorithms.language import tr
@@ -75,10 +76,21 @@ def add_catalog_parameters(
         )
     )
     algorithm.addParameter(source)
-    for key, label, explanation in _overrides(extras):
+    add_overrides(algorithm, name, description, prefix, extras)
+
+
+def add_overrides(
+    algorithm: QgsProcessingAlgorithm,
+    layer: str = "",
+    description: str = "",
+    prefix: str = "",
+    extras: Collection[str] = (),
+) -> None:
+    """Add the overrides of how the input `layer` is read. With no layer, columns are typed in."""
+    for key, label, explanation in _overrides(extras, bool(layer)):
         if prefix:
             label = tr("{catalog}: {setting}").format(catalog=description, setting=label)
-        parameter = _parameter(key, prefix + key, label, name)
+        parameter = _parameter(key, prefix + key, label, layer)
         parameter.setHelp(explanation)
         parameter.setFlags(parameter.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
         algorithm.addParameter(parameter)
@@ -106,7 +118,8 @@ def read_choices(
         xy_unit=options["XY_UNIT"],
         depth_unit=options["DEPTH_UNIT"],
         depth_direction=options["DEPTH_DIRECTION"],
-        depth_from_z=algorithm.parameterAsBoolean(parameters, prefix + "DEPTH_FROM_Z", context),
+        depth_from_z=bool(algorithm.parameterDefinition(prefix + "DEPTH_FROM_Z"))
+        and algorithm.parameterAsBoolean(parameters, prefix + "DEPTH_FROM_Z", context),
         date_order=options["DATE_ORDER"],
         needs_time=needs_time,
     )
@@ -123,6 +136,8 @@ def crs_text(crs: QgsCoordinateReferenceSystem) -> str:
 
 
 def _parameter(key: str, name: str, label: str, layer: str) -> QgsProcessingParameterDefinition:
+    if key in _FIELD_ROLES and not layer:
+        return QgsProcessingParameterString(name, label, optional=True)
     if key in _FIELD_ROLES:
         return QgsProcessingParameterField(name, label, None, layer, optional=True)
     if key == "SOURCE_CRS":
@@ -144,10 +159,13 @@ def _parameter(key: str, name: str, label: str, layer: str) -> QgsProcessingPara
     return QgsProcessingParameterEnum(name, label, options, defaultValue=0)
 
 
-def _overrides(extras: Collection[str]) -> list[tuple[str, str, str]]:
+def _overrides(extras: Collection[str], has_points: bool) -> list[tuple[str, str, str]]:
     """Return each override's name, label and help."""
     by_name = tr("Left empty, it is found by its name.")
     coordinate = tr("Left empty, the layer's points are used, or else a column found by its name.")
+    depth = tr("Left empty, it is found by its name, or else the points' Z is used.")
+    if not has_points:
+        coordinate = depth = by_name
     overrides = [
         ("X_FIELD", tr("Longitude or x field"), coordinate),
         ("Y_FIELD", tr("Latitude or y field"), coordinate),
@@ -167,7 +185,7 @@ def _overrides(extras: Collection[str]) -> list[tuple[str, str, str]]:
         (
             "DEPTH_FIELD",
             tr("Depth or elevation field"),
-            tr("Left empty, it is found by its name, or else the points' Z is used."),
+            depth,
         ),
         (
             "DEPTH_FROM_Z",
@@ -200,8 +218,8 @@ def _overrides(extras: Collection[str]) -> list[tuple[str, str, str]]:
     ]
     if "errors" in extras:
         overrides += [
-            ("H_ERROR_FIELD", tr("Horizontal error field (1σ)"), by_name),
-            ("V_ERROR_FIELD", tr("Vertical error field (1σ)"), by_name),
+            ("H_ERROR_FIELD", tr("Horizontal error field"), by_name),
+            ("V_ERROR_FIELD", tr("Vertical error field"), by_name),
         ]
     if "mechanisms" in extras:
         overrides += [
@@ -209,4 +227,4 @@ def _overrides(extras: Collection[str]) -> list[tuple[str, str, str]]:
             ("DIP_FIELD", tr("Dip field"), by_name),
             ("RAKE_FIELD", tr("Rake field"), by_name),
         ]
-    return overrides
+    return [entry for entry in overrides if has_points or entry[0] != "DEPTH_FROM_Z"]

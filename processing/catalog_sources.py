@@ -1,4 +1,4 @@
-"""The rows of a catalog input: a layer's features, or the lines of a text file."""
+"""The rows of a catalog input: a layer's features, or the rows of a file."""
 
 from __future__ import annotations
 
@@ -20,8 +20,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..algorithms.errors import FaultNetError
-from ..algorithms.formats.delimited import read_delimited
-from ..algorithms.formats.text import read_lines
+from ..algorithms.formats.format import Source
+from ..algorithms.formats.recognition import recognise
 from ..algorithms.language import tr
 from ..algorithms.progress import Progress, span
 from ..algorithms.tables.columns import Choices, match_columns
@@ -37,12 +37,13 @@ _DECIMAL = re.compile(r"[-+]?((0|[1-9]\d{0,14})([.,]\d*)?|[.,]\d+)([eE][-+]?\d\d
 
 
 class FileRows:
-    """A delimited text file."""
+    """A file that one of FaultNet's own readers reads."""
 
     points = None
 
-    def __init__(self, path: str, progress: Progress) -> None:
-        self.table = read_delimited(read_lines(path), progress)
+    def __init__(self, source: Source, progress: Progress) -> None:
+        self.content = recognise(source).read(source, progress)
+        self.table = self.content.table
         self.position = np.arange(len(self.table))
 
     def attributes(self) -> tuple[QgsFields, Iterator[tuple[list[Any], int]]]:
@@ -54,6 +55,8 @@ class FileRows:
 
     def _typed(self, index: int) -> tuple[type, list[Any]]:
         cells = self.table.columns[index].tolist()
+        if self.table.columns[index].dtype != object:
+            return float, [None if math.isnan(value) else value for value in cells]
         distinct = set(cells) - {""}
         if distinct and all(map(_INTEGER.fullmatch, distinct)):
             return int, [int(cell) if cell else None for cell in cells]

@@ -58,7 +58,12 @@ def to_attribute(value: Any) -> Any:
 
 def to_attributes(values: Iterable[Any]) -> list[Any]:
     """Return a row of values as a feature can hold them."""
-    return [value if type(value) in _PLAIN else to_attribute(value) for value in values]
+    return [
+        value
+        if (type(value) is float and value - value == 0) or type(value) in _PLAIN
+        else to_attribute(value)
+        for value in values
+    ]
 
 
 def is_null(value: Any) -> bool:

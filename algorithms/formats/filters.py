@@ -9,6 +9,7 @@ from typing import Union
 
 import numpy as np
 
+from ..catalog.projection import WGS84, crs_kind
 from ..errors import FaultNetError
 from ..language import tr
 from ..tables.dates import parse_times
@@ -33,6 +34,7 @@ class Filters:
     min_depth_km: float | None
     max_depth_km: float | None
     extent: Extent | None
+    extent_crs: str
     max_error_km: float | None
     keep_blasts: bool
 
@@ -108,7 +110,11 @@ def _tests(events: Events, filters: Filters) -> Iterator[tuple[str, np.ndarray, 
         outside = _outside(events.hypocenters[:, 2], filters.min_depth_km, filters.max_depth_km)
         yield tr("by depth (MIN_DEPTH, MAX_DEPTH)"), outside, False
     if filters.extent is not None:
-        yield tr("by place (EXTENT)"), _outside_extent(events, filters.extent), False
+        yield (
+            tr("by place (EXTENT)"),
+            _outside_extent(events, filters.extent, filters.extent_crs or WGS84),
+            False,
+        )
     if filters.max_error_km is not None:
         covariance = events.variances()
         unknown = ~np.isfinite(covariance).all(axis=(1, 2))
@@ -124,11 +130,16 @@ def _outside(values: np.ndarray, low: float | None, high: float | None) -> np.nd
     return (values < low - _SLACK) | (values > high + _SLACK)
 
 
-def _outside_extent(events: Events, extent: Extent) -> np.ndarray:
+def _outside_extent(events: Events, extent: Extent, crs: str) -> np.ndarray:
     west, south, east, north = extent
     frame = events.catalog.frame
-    x, y = frame.to_crs(events.hypocenters[:, :2]).T
-    if frame.is_local:
-        return _outside(x, west, east) | _outside(y, south, north)
+    xy_km = events.hypocenters[:, :2]
+    x, y = (xy_km / frame.map_unit_km if frame.is_local else frame.to_crs(xy_km, crs)).T
+    if frame.is_local or not crs_kind(crs).geographic:
+        return _outside(x, *sorted((west, east))) | _outside(y, south, north)
+    if max(abs(west), abs(east)) > 720 or max(abs(south), abs(north)) > 360:
+        raise FaultNetError(
+            tr("The extent (EXTENT) is not in degrees. Add its CRS after it, as in [EPSG:32611].")
+        )
     width = east - west if east >= west else (east - west) % 360
     return ((x - west + _SLACK) % 360 > width + 2 * _SLACK) | _outside(y, south, north)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Callable
 
@@ -21,6 +21,8 @@ class Source:
     confidence: float | None = None
     """The confidence level of its location errors in percent; None for the format's own."""
     seed: int = 0
+    sheet: str = ""
+    """The sheet of a workbook; empty for the first that holds a catalog."""
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,11 @@ class Content:
     """Whether the reader has applied the convention or `Source.confidence`, so errors are 1σ."""
     choices: Choices = field(default_factory=Choices)
     """What the format settles, unless the user says otherwise."""
+
+    def settle(self, user: Choices) -> Choices:
+        """Return the format's choices with the user's on top. No error is scaled twice."""
+        choices = self.choices.overridden_by(user)
+        return replace(choices, confidence=None) if self.errors_are_sigma else choices
 
 
 @dataclass(frozen=True)

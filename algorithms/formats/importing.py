@@ -5,11 +5,11 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 import numpy as np
 
 from ..catalog.catalog import Catalog
+from ..catalog.joining import join
 from ..errors import FaultNetError
 from ..language import tr
 from ..progress import Progress, silent, span
@@ -20,6 +20,7 @@ from ..tables.table import Note
 from .events import Events, gather
 from .filters import Extent, Filters, Moment, apply_filters, as_time
 from .format import Format, Source
+from .paths import matching_files
 from .recognition import format_named, open_source, recognise
 from .repeats import find_repeats, with_distinct_ids
 
@@ -39,6 +40,7 @@ def read_catalog(
     paths: str | os.PathLike[str] | Iterable[str | os.PathLike[str]],
     *,
     format: str = "",
+    sheet: str = "",
     columns: Mapping[str, str] | None = None,
     crs: str = "",
     xy_unit: str = "",
@@ -55,6 +57,7 @@ def read_catalog(
     min_depth_km: float | None = None,
     max_depth_km: float | None = None,
     extent: Extent | None = None,
+    extent_crs: str = "",
     max_error_km: float | None = None,
     keep_blasts: bool = False,
     keep_repeats: bool = False,
@@ -64,8 +67,9 @@ def read_catalog(
     """Read one or many catalog files, each in any known format, as one catalog.
 
     Args:
-        paths: The files, gzipped or not. Of an event in several, the first file's is kept.
+        paths: Files or patterns such as "*.csv". Of an event in several, the first file's is kept.
         format: A reader's name, such as "quakeml". Empty recognises each file by its content.
+        sheet: The sheet of a spreadsheet. Empty takes the first that has coordinates.
         columns: The column for a role, such as `{"depth": "Z", "x": "E"}`.
         crs: The CRS of x and y, such as "EPSG:32611".
         xy_unit: "km", "m" or "ft".
@@ -77,22 +81,22 @@ def read_catalog(
         v_error_km: The same for depth. If only one of the two is given, it serves for both.
         start: The earliest origin time, in UTC unless it has a zone.
         end: Events at or after this time are left out. Other limits are inclusive.
-        extent: West, south, east and north in degrees, or in km for local coordinates. West is
-            greater than east across the antimeridian.
+        extent: West, south, east and north. West is greater than east across the antimeridian.
+        extent_crs: The CRS of `extent`, if not WGS 84. Local coordinates use their own unit.
         max_error_km: The largest 1σ error in any direction.
         keep_blasts: Keep events whose type names an explosion.
         keep_repeats: Keep events that an earlier file has too.
         seed: For the mixtures fitted to location samples.
     """
-    files = [Path(path) for path in ([paths] if isinstance(paths, (str, os.PathLike)) else paths)]
+    given = [paths] if isinstance(paths, (str, os.PathLike)) else paths
+    files = [file for path in given for file in matching_files(path)]
     if not files:
         raise FaultNetError(tr("Choose at least one catalog file (INPUT)."))
     if confidence is not None and not 1 <= confidence < 100:
         raise FaultNetError(
             tr("The confidence level (CONFIDENCE) is a percentage below 100, such as 68 or 95.")
         )
-    default_error = _default_error(h_error_km, v_error_km)
-    limits = (min_mag, max_mag, min_depth_km, max_depth_km, extent, max_error_km)
+    limits = (min_mag, max_mag, min_depth_km, max_depth_km, extent, extent_crs, max_error_km)
     filters = Filters(as_time(start), as_time(end), *limits, keep_blasts)
     choices = Choices(
         columns or {},
@@ -102,9 +106,11 @@ def read_catalog(
         depth_direction,
         date_order=date_order,
         needs_time=filters.start is not None or filters.end is not None,
+        confidence=confidence,
+        default_error_km=_default_error(h_error_km, v_error_km),
     )
     stated = format_named(format) if format else None
-    sources = [open_source(path, confidence, seed) for path in files]
+    sources = [open_source(path, confidence, seed, sheet) for path in files]
     notes: list[Note] = []
     events = _read_files(sources, stated, choices, notes, span(progress, 0, 0.9))
     if len(files) > 1 and not keep_repeats:
@@ -112,15 +118,14 @@ def read_catalog(
         message = tr("Events left out as an earlier file has them too (KEEP_REPEATS): {count}.")
         notes.append(Note(message.format(count=repeated.sum())))
         events = events.take(~repeated)
-    if default_error is not None:
-        events = _with_default_error(events, default_error, notes)
     # Ids are given first, so that an event keeps its id whatever the filters.
     events = replace(events, catalog=with_distinct_ids(events, notes))
     progress(0.97)
     events = apply_filters(events, filters, notes)
+    catalog = join([events.catalog])  # Centres the frame on the events that are left.
     notes.append(Note(tr("Events imported: {count}.").format(count=len(events))))
     progress(1.0)
-    return Imported(events.catalog, notes, len(events))
+    return Imported(catalog, notes, len(events))
 
 
 def _read_files(
@@ -165,25 +170,15 @@ def _read_files(
 
 def _read_file(source: Source, format: Format, user: Choices, progress: Progress) -> Reading:
     content = format.read(source, span(progress, 0, 0.7))
-    choices = content.choices.overridden_by(user)
-    if not content.errors_are_sigma:
-        choices = replace(choices, confidence=source.confidence)
-    reading = interpret(content.table, choices, progress=span(progress, 0.7, 1))
+    reading = interpret(content.table, content.settle(user), progress=span(progress, 0.7, 1))
     convention = [Note(content.convention)] if content.convention else []
     return replace(reading, notes=[*convention, *reading.notes])
 
 
-def _default_error(h_error_km: float | None, v_error_km: float | None) -> np.ndarray | None:
+def _default_error(
+    h_error_km: float | None, v_error_km: float | None
+) -> tuple[float, float] | None:
     given = [error for error in (h_error_km, v_error_km) if error is not None]
     if not all(0 < error < np.inf for error in given):
         raise FaultNetError(tr("Default errors (H_ERROR_KM, V_ERROR_KM) must be above 0."))
-    return np.array([given[0], given[0], given[-1]], dtype=float) if given else None
-
-
-def _with_default_error(events: Events, sigma_km: np.ndarray, notes: list[Note]) -> Events:
-    covariance = events.catalog.covariance.copy()
-    unknown = np.isnan(covariance).any(axis=(1, 2))
-    covariance[unknown] = np.diag(sigma_km**2)
-    message = tr("Events given the default 1σ error, {h:g} km across and {v:g} km down: {count}.")
-    notes.append(Note(message.format(h=sigma_km[0], v=sigma_km[2], count=unknown.sum())))
-    return replace(events, catalog=replace(events.catalog, covariance=covariance))
+    return (given[0], given[-1]) if given else None

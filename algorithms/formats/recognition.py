@@ -20,12 +20,15 @@ def formats() -> dict[str, Format]:
     """Return every format under the name of its reader's module, with the fallback last."""
     keys = [module.name for module in pkgutil.iter_modules(readers.__path__)]
     keys = sorted((key for key in keys if key[0] != "_"), key=lambda key: (key == FALLBACK, key))
-    return {key: importlib.import_module(f"{readers.__name__}.{key}").FORMAT for key in keys}
+    modules = {key: importlib.import_module(f"{readers.__name__}.{key}") for key in keys}
+    return {key: module.FORMAT for key, module in modules.items() if hasattr(module, "FORMAT")}
 
 
-def open_source(path: str | Path, confidence: float | None = None, seed: int = 0) -> Source:
+def open_source(
+    path: str | Path, confidence: float | None = None, seed: int = 0, sheet: str = ""
+) -> Source:
     """Return a file as readers take it."""
-    return Source(Path(path), read_head(path), confidence, seed)
+    return Source(Path(path), read_head(path), confidence, seed, sheet)
 
 
 def recognise(source: Source) -> Format:

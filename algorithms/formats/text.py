@@ -72,9 +72,10 @@ def read_lines(path: str | Path) -> list[str]:
     text = decode(read_bytes(path))
     if sum(letter < "\t" for letter in text[:2000]) > 10:
         raise FaultNetError(
-            tr("{path} is not a text table. Save it as CSV, or load it as a layer first.").format(
-                path=path
-            )
+            tr(
+                "{path} is not a text table. Save it as CSV or XLSX. A GIS file such as a "
+                "GeoPackage needs no import: the other algorithms take it as it is."
+            ).format(path=path)
         )
     return _tidied(text).split("\n")
 

@@ -2,14 +2,11 @@
 
 from __future__ import annotations
 
-from statistics import NormalDist
-
 import numpy as np
 
 from ..errors import FaultNetError
 from ..language import tr
 from .columns import Columns
-from .headers import UNIT_KM
 
 COVARIANCE_ENTRIES = {
     "cov_xx": (0, 0),
@@ -20,7 +17,6 @@ COVARIANCE_ENTRIES = {
     "cov_zz": (2, 2),
 }
 _MECHANISM_RANGES = {"strike": (-360, 360), "dip": (0, 90), "rake": (-360, 360)}
-_UNCONSTRAINED_KM = (31.6, 31.61)
 _BLAST_CODES = {"qb", "ex", "nt", "sh"}
 _BLAST_WORDS = ("blast", "explosion", "quarry", "nuclear")
 
@@ -86,82 +82,3 @@ def read_mechanisms(columns: Columns, kept: np.ndarray) -> np.ndarray:
     rake -= np.where(np.abs(rake) > 180, 360 * np.sign(rake), 0)
     mechanism[np.isnan(mechanism[:, :2]).any(axis=1)] = np.nan
     return mechanism
-
-
-def read_covariances(columns: Columns, kept: np.ndarray, depth_unit_km: float) -> np.ndarray:
-    """Return (N, 3, 3) km², NaN where unknown: from cov_*, else from errors along the axes.
-
-    Errors are intervals along each axis, in the unit of their header or else that of depth.
-    """
-    level = tr("1σ")
-    covariance = np.full((len(kept), 3, 3), np.nan)
-    chosen = columns.is_chosen("h_error") or columns.is_chosen("v_error")
-    by_axis = "x_error" in columns and "y_error" in columns and not columns.is_chosen("h_error")
-    roles = ["x_error", "y_error", "v_error"] if by_axis else ["h_error", "h_error", "v_error"]
-    if not chosen and all(role in columns for role in ("cov_xx", "cov_yy", "cov_zz")):
-        roles = [role for role in COVARIANCE_ENTRIES if role in columns]
-        covariance = _full_covariances(columns, kept)
-    elif all(role in columns and columns.header(role).unit != "deg" for role in roles):
-        sigma = np.column_stack(
-            [
-                columns.numbers(role) * UNIT_KM.get(columns.header(role).unit, depth_unit_km)
-                for role in roles
-            ]
-        )
-        _forget_unconstrained(columns, sigma, kept)
-        if confidence := columns.choices.confidence:
-            factor = NormalDist().inv_cdf(0.5 + confidence / 200)
-            level = tr("{level:g}% intervals ({factor:.3g}σ)").format(
-                level=confidence, factor=factor
-            )
-            sigma /= factor
-        known = ((sigma > 0) & (sigma < 1e6)).all(axis=1)  # 0 and -1 stand for "not computed".
-        covariance[known] = sigma[known, :, None] ** 2 * np.eye(3)
-    else:
-        return covariance
-    columns.note(
-        tr("Location errors: {names}, taken as {level}; known for {count} of the rows.").format(
-            level=level,
-            names=", ".join(dict.fromkeys(map(columns.name, roles))),
-            count=np.isfinite(covariance[kept, 0, 0]).sum(),
-        )
-    )
-    return covariance
-
-
-def _forget_unconstrained(columns: Columns, errors_km: np.ndarray, kept: np.ndarray) -> None:
-    """Blank the depth error that ComCat gives where the picks do not constrain the depth."""
-    unconstrained = np.isin(errors_km[:, 2], _UNCONSTRAINED_KM) & kept
-    if unconstrained.any() and columns.name("v_error").casefold() == "deptherror":
-        errors_km[unconstrained] = np.nan
-        columns.note(
-            tr(
-                "A depthError of 31.61 marks an unconstrained depth, and is taken as unknown: "
-                "{count} ({where})."
-            ).format(count=unconstrained.sum(), where=columns.table.where(unconstrained))
-        )
-
-
-def _full_covariances(columns: Columns, kept: np.ndarray) -> np.ndarray:
-    covariance = np.empty((len(kept), 3, 3))
-    for role, (row, column) in COVARIANCE_ENTRIES.items():
-        values = columns.numbers(role)
-        if role in columns:
-            values *= UNIT_KM.get(columns.header(role).unit, 1.0) ** 2
-        if row != column:
-            values = np.nan_to_num(values)
-        covariance[:, row, column] = covariance[:, column, row] = values
-    given = np.isfinite(covariance).all(axis=(1, 2))
-    variances = np.linalg.eigvalsh(covariance[given])
-    impossible = np.zeros(len(kept), dtype=bool)
-    impossible[given] = variances[:, 0] < -1e-6 * variances[:, 2]
-    covariance[~given | impossible] = np.nan
-    impossible &= kept
-    if impossible.any():
-        columns.warn(
-            tr(
-                "Covariances with a negative variance along some axis are taken as unknown: "
-                "{count} ({where})."
-            ).format(count=impossible.sum(), where=columns.table.where(impossible))
-        )
-    return covariance

@@ -37,6 +37,8 @@ class Choices:
     """Whether times that cannot be read are an error rather than a warning."""
     confidence: float | None = None
     """The level in percent of errors along the axes; None for 1σ. Covariances are always 1σ."""
+    default_error_km: tuple[float, float] | None = None
+    """The horizontal and the vertical 1σ error of events that lack them."""
 
     def __post_init__(self) -> None:
         for value, allowed in (

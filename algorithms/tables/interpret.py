@@ -18,6 +18,7 @@ from .epicenters import Epicenters, Points, guess_local_unit, read_epicenters, s
 from .headers import UNIT_KM
 from .table import Note, Table
 from .times import read_times
+from .uncertainties import read_covariances
 
 _LOCATION_ROLES = ("lon", "lat", "x", "y", "depth", "elevation", "z")
 
@@ -59,7 +60,7 @@ def interpret(
     time = read_times(columns, kept)
     progress(0.7)
     mag = attributes.read_magnitudes(columns, kept)
-    covariance = attributes.read_covariances(columns, kept, depth_unit_km)
+    covariance = read_covariances(columns, kept, depth_unit_km)
     progress(0.9)
     if "id" in columns:
         columns.note(tr("Event id: {name}.").format(name=columns.name("id")))
@@ -75,13 +76,6 @@ def interpret(
         row=np.flatnonzero(kept),
     )
     event_type = attributes.read_labels(columns, "type")[kept]
-    blasts = attributes.is_blast(event_type).sum()
-    if blasts:
-        columns.note(
-            tr("Events that “{name}” marks as blasts or explosions: {count}.").format(
-                name=columns.name("type"), count=blasts
-            )
-        )
     columns.note(
         tr("Events read: {count} of {total} rows.").format(count=len(catalog), total=len(table))
     )

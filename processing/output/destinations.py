@@ -24,6 +24,7 @@ from qgis.core import (
 )
 
 from ...algorithms.errors import FaultNetError
+from ...algorithms.formats.paths import matching_files
 from ...algorithms.language import tr
 from ..fields import is_null
 
@@ -193,7 +194,7 @@ def _input_files(
                 value = value.source
             path, table = _file_behind(value, context)
             if path.name:
-                yield path, table
+                yield from ((file, table) for file in matching_files(path))
 
 
 def _file_behind(value: Any, context: QgsProcessingContext) -> tuple[Path, str]:

@@ -148,7 +148,8 @@ class Outputs:
 
     def _qml(self, table: Table, features: list[QgsFeature], progress: Progress) -> str:
         layer = QgsMemoryProviderUtils.createMemoryLayer("", table.fields, table.wkb_type)
-        formats.add_features(layer.dataProvider(), features, progress)
+        if table.style is not Style.CATALOG:  # Its look does not depend on its features.
+            formats.add_features(layer.dataProvider(), features, progress)
         assert table.style is not None
         self._styles[table.style](layer)
         document = QDomDocument()

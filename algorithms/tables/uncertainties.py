@@ -1,0 +1,111 @@
+"""A table's location errors, as 1σ covariances."""
+
+from __future__ import annotations
+
+from statistics import NormalDist
+
+import numpy as np
+
+from ..language import tr
+from .attributes import COVARIANCE_ENTRIES
+from .columns import Columns
+from .headers import UNIT_KM
+
+_UNCONSTRAINED_KM = 31.61
+
+
+def read_covariances(columns: Columns, kept: np.ndarray, depth_unit_km: float) -> np.ndarray:
+    """Return (N, 3, 3) km², NaN where unknown: from cov_*, else from errors along the axes."""
+    chosen = columns.is_chosen("h_error") or columns.is_chosen("v_error")
+    if not chosen and all(role in columns for role in ("cov_xx", "cov_yy", "cov_zz")):
+        roles, level = [role for role in COVARIANCE_ENTRIES if role in columns], tr("1σ")
+        covariance = _full_covariances(columns, kept)
+        sigma = np.full((len(kept), 3), np.nan)
+    else:
+        sigma, roles, level = _axis_errors(columns, kept, depth_unit_km)
+        covariance = sigma[:, :, None] ** 2 * np.eye(3)
+    unknown = np.isnan(covariance).any(axis=(1, 2))
+    covariance[unknown] = np.nan
+    if roles:
+        columns.note(
+            tr("Location errors: {names}, taken as {level}; known for {count} rows.").format(
+                names=", ".join(map(columns.name, roles)),
+                level=level,
+                count=(kept & ~unknown).sum(),
+            )
+        )
+    partial = (kept & unknown & np.isfinite(sigma).any(axis=1)).sum()
+    if columns.choices.default_error_km:
+        h, v = columns.choices.default_error_km
+        filled = np.where(np.isnan(sigma), [h, h, v], sigma)[unknown]
+        covariance[unknown] = filled[:, :, None] ** 2 * np.eye(3)
+        columns.note(
+            tr(
+                "Rows given a default 1σ error, {h:g} km horizontally or {v:g} km vertically, "
+                "where they have none: {count}."
+            ).format(h=h, v=v, count=(kept & unknown).sum())
+        )
+    elif partial:
+        columns.note(
+            tr(
+                "Rows whose error is unknown as it is empty or 0 along some axis: {count}. "
+                "Importing with H_ERROR_KM and V_ERROR_KM completes them."
+            ).format(count=partial)
+        )
+    return covariance
+
+
+def _axis_errors(
+    columns: Columns, kept: np.ndarray, depth_unit_km: float
+) -> tuple[np.ndarray, list[str], str]:
+    """Return (N, 3) 1σ km or NaN, the roles that gave them, and the level that they were at.
+
+    Errors are intervals along each axis, in the unit of their header or else that of depth.
+    """
+    by_axis = "x_error" in columns and "y_error" in columns and not columns.is_chosen("h_error")
+    roles = ["x_error", "y_error", "v_error"] if by_axis else ["h_error", "h_error", "v_error"]
+    usable = [role for role in roles if role in columns and columns.header(role).unit != "deg"]
+    errors = np.full((len(kept), 3), np.nan)
+    for role in set(usable):
+        values = columns.numbers(role) * UNIT_KM.get(columns.header(role).unit, depth_unit_km)
+        errors[:, [other == role for other in roles]] = values[:, None]
+    errors[~((errors > 0) & (errors < 1e6))] = np.nan  # 0 and -1 stand for "not computed".
+    unconstrained = (errors[:, 2] == _UNCONSTRAINED_KM) & kept
+    if unconstrained.any() and columns.name("v_error").casefold() == "deptherror":
+        columns.note(
+            tr(
+                "Rows whose depthError of 31.61 km seems to mark an unconstrained depth: {count}. "
+                "It is kept, so that importing with MAX_ERROR_KM leaves them out."
+            ).format(count=unconstrained.sum())
+        )
+    level = tr("1σ")
+    if confidence := columns.choices.confidence:
+        factor = NormalDist().inv_cdf(0.5 + confidence / 200)
+        level = tr("{level:g}% intervals ({factor:.3g}σ)").format(level=confidence, factor=factor)
+        errors /= factor
+    return errors, list(dict.fromkeys(usable)), level
+
+
+def _full_covariances(columns: Columns, kept: np.ndarray) -> np.ndarray:
+    covariance = np.empty((len(kept), 3, 3))
+    for role, (row, column) in COVARIANCE_ENTRIES.items():
+        values = columns.numbers(role)
+        if role in columns:
+            values *= UNIT_KM.get(columns.header(role).unit, 1.0) ** 2
+        if row != column:
+            values = np.nan_to_num(values)
+        covariance[:, row, column] = covariance[:, column, row] = values
+    given = np.isfinite(covariance).all(axis=(1, 2))
+    variances = np.linalg.eigvalsh(covariance[given])
+    impossible = np.zeros(len(kept), dtype=bool)
+    impossible[given] = variances[:, 0] < -1e-6 * variances[:, 2]
+    covariance[~given | impossible] = np.nan
+    impossible &= kept
+    if impossible.any():
+        columns.warn(
+            tr(
+                "Covariances with a negative variance along some axis are taken as unknown: "
+                "{count} ({where})."
+            ).format(count=impossible.sum(), where=columns.table.where(impossible))
+        )
+    return covariance

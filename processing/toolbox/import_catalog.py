@@ -1,0 +1,144 @@
+"""`faultnet:importcatalog`."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingParameterDateTime,
+    QgsProcessingParameterEnum,
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterString,
+)
+
+from ...algorithms.formats.importing import read_catalog
+from ...algorithms.formats.recognition import formats
+from ...algorithms.language import tr
+from .. import import_values as values
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..catalog_parameters import add_overrides, read_choices
+from ..events_layer import catalog_table
+from ..job import Job
+
+START, END, EXTENT, MAX_ERROR = "START", "END", "EXTENT", "MAX_ERROR_KM"
+MIN_MAG, MAX_MAG, MIN_DEPTH, MAX_DEPTH = "MIN_MAG", "MAX_MAG", "MIN_DEPTH", "MAX_DEPTH"
+KEEP_BLASTS, KEEP_REPEATS, FORMAT, SHEET = "KEEP_BLASTS", "KEEP_REPEATS", "FORMAT", "SHEET"
+CONFIDENCE, H_ERROR, V_ERROR = "CONFIDENCE", "H_ERROR_KM", "V_ERROR_KM"
+AUTOMATIC = "auto"
+
+
+class ImportCatalog(Algorithm):
+    ID = "importcatalog"
+    GROUP = Group.CATALOGS
+
+    def displayName(self) -> str:
+        return tr("Import catalog")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Reads earthquake catalog files, with their location errors, into one layer."),
+            tr("Each file, gzipped or not, is recognised by its content: {formats}.").format(
+                formats=", ".join(format.name for format in formats().values())
+            ),
+            tr(
+                "Location errors become a 1σ covariance. Known blasts are left out, and an event "
+                "that is in several files is taken from the first. The log says how each file was "
+                "read, and how many events each filter removed."
+            ),
+        ]
+
+    def define(self) -> None:
+        files = QgsProcessingParameterMultipleLayers(
+            p.INPUT, tr("Catalog files"), QgsProcessing.SourceType.TypeFile
+        )
+        help = tr("One or many files, in any mix of formats. A name may hold * and ?.")
+        self.add(p.explained(files, help), *self._filters())
+        self.add(*p.advanced(*self._rare_options()))
+        add_overrides(self, extras=("errors", "mechanisms"))
+        self.add(*p.advanced(p.seed()))
+        self.add(p.layer_output(p.OUTPUT, tr("Catalog"), tr("The events, as points."), p.POINTS))
+        self.add_numbers(N_EVENTS=tr("Events"))
+
+    def _filters(self) -> list[p.Parameter]:
+        start = QgsProcessingParameterDateTime(START, tr("From (UTC)"), optional=True)
+        end = QgsProcessingParameterDateTime(END, tr("Before (UTC)"), optional=True)
+        extent = QgsProcessingParameterExtent(EXTENT, tr("Extent"), optional=True)
+        place = tr("To cross the antimeridian, give longitudes such as 170 to 190.")
+        mag = tr("Events with no magnitude are then left out too.")
+        depth = tr("Depth is negative above sea level.")
+        blasts = tr("Keeps quarry blasts and explosions. Events of unknown type are always kept.")
+        return [
+            p.explained(start, tr("The earliest origin time.")),
+            p.explained(end, tr("Events at or after this time are left out.")),
+            values.optional_number(MIN_MAG, tr("Smallest magnitude"), mag, -12, 10),
+            values.optional_number(MAX_MAG, tr("Largest magnitude"), mag, -12, 10),
+            values.optional_number(MIN_DEPTH, tr("Smallest depth (km)"), depth, -1e4, 1e4),
+            values.optional_number(MAX_DEPTH, tr("Largest depth (km)"), depth, -1e4, 1e4),
+            p.explained(extent, place),
+            values.optional_number(
+                MAX_ERROR,
+                tr("Largest location error (km)"),
+                tr("1σ in any direction. Events with no error are then left out too."),
+                0,
+                1e4,
+            ),
+            p.flag(KEEP_BLASTS, tr("Keep blasts"), blasts, False),
+        ]
+
+    def _rare_options(self) -> list[p.Parameter]:
+        format = QgsProcessingParameterEnum(
+            FORMAT, tr("Format"), [AUTOMATIC, *formats()], False, AUTOMATIC, usesStaticStrings=True
+        )
+        sheet = QgsProcessingParameterString(SHEET, tr("Sheet of a spreadsheet"), optional=True)
+        level = tr("Such as 95. If not set, it is the format's own, or 1σ for a plain table.")
+        default = tr("For events that have none. If only one default is set, it serves for both.")
+        repeats = tr("Keeps an event even though an earlier file has it too.")
+        return [
+            values.optional_number(
+                CONFIDENCE, tr("Confidence level of the files' errors (%)"), level, 1, 99.999
+            ),
+            values.optional_number(
+                H_ERROR, tr("Default horizontal 1σ error (km)"), default, 0, 1e4
+            ),
+            values.optional_number(V_ERROR, tr("Default vertical 1σ error (km)"), default, 0, 1e4),
+            p.flag(KEEP_REPEATS, tr("Keep repeated events"), repeats, False),
+            p.explained(format, tr("Set it only if a file is not recognised as what it is.")),
+            p.explained(sheet, tr("Left empty, it is the first sheet that has coordinates.")),
+        ]
+
+    def perform(self, job: Job) -> Results:
+        choices = read_choices(self, job.parameters, job.context, "", needs_time=False)
+        extent, extent_crs = values.extent(job, EXTENT)
+        format = job.text(FORMAT)
+        imported = read_catalog(
+            values.files(job, p.INPUT),
+            format="" if format == AUTOMATIC else format,
+            sheet=job.text(SHEET),
+            columns=choices.columns,
+            crs=choices.crs,
+            xy_unit=choices.xy_unit,
+            depth_unit=choices.depth_unit,
+            depth_direction=choices.depth_direction,
+            date_order=choices.date_order,
+            confidence=values.number(job, CONFIDENCE),
+            h_error_km=values.number(job, H_ERROR),
+            v_error_km=values.number(job, V_ERROR),
+            start=values.moment(job, START),
+            end=values.moment(job, END),
+            min_mag=values.number(job, MIN_MAG),
+            max_mag=values.number(job, MAX_MAG),
+            min_depth_km=values.number(job, MIN_DEPTH),
+            max_depth_km=values.number(job, MAX_DEPTH),
+            extent=extent,
+            extent_crs=extent_crs,
+            max_error_km=values.number(job, MAX_ERROR),
+            keep_blasts=job.flag(KEEP_BLASTS),
+            keep_repeats=job.flag(KEEP_REPEATS),
+            seed=job.integer(p.SEED),
+            progress=job.step(tr("Reading the files"), 0.4),
+        )
+        for note in imported.notes:
+            (job.warn if note.warning else job.inform)(note.text)
+        job.write(p.OUTPUT, catalog_table(imported.catalog), 1)
+        return {"N_EVENTS": imported.n_events}
