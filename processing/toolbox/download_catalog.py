@@ -1,0 +1,139 @@
+"""`faultnet:downloadcatalog`."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import numpy as np
+from qgis.core import QgsProcessingParameterAuthConfig, QgsProcessingParameterString
+
+from ...algorithms.catalog.projection import WGS84
+from ...algorithms.errors import FaultNetError
+from ...algorithms.fdsn.client import Client
+from ...algorithms.fdsn.download import download
+from ...algorithms.fdsn.query import DEFAULT_DAYS, SERVICES, Query, searches
+from ...algorithms.formats.filters import as_time
+from ...algorithms.formats.importing import Imported, read_catalog
+from ...algorithms.language import tr
+from .. import import_values as values
+from .. import parameters as p
+from .. import web
+from ..algorithm import Algorithm, Group, Results
+from ..degree_extent import in_degrees, wraps
+from ..events_layer import catalog_table
+from ..job import Job
+from . import import_catalog as shared
+
+SERVICE, URL, AUTHENTICATION = "SERVICE", "URL", "AUTHENTICATION"
+
+
+class DownloadCatalog(Algorithm):
+    ID = "downloadcatalog"
+    GROUP = Group.CATALOGS
+
+    def displayName(self) -> str:
+        return tr("Download catalog")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Fetches earthquakes, with their location errors, from an FDSN event service."),
+            tr(
+                "Set an extent and dates. With no dates, it fetches the last {days} days. A "
+                "request that is too large for the service is split, and one that fails is "
+                "tried again. The proxy and timeout are those of QGIS's network settings."
+            ).format(days=DEFAULT_DAYS),
+            tr("Credit the service and its networks when you publish."),
+        ]
+
+    def define(self) -> None:
+        importer = shared.ImportCatalog()
+        importer.define()
+
+        def as_in_import(*names: str) -> list[p.Parameter]:
+            return [importer.parameterDefinition(name).clone() for name in names]
+
+        services = tr(
+            "USGS and ISC cover the world, SCEDC southern California, INGV Italy, GeoNet New "
+            "Zealand and SED Switzerland."
+        )
+        url = QgsProcessingParameterString(URL, tr("Or another service's URL"), optional=True)
+        address = tr("Replaces the choice above. A server's address, or a whole query.")
+        login = QgsProcessingParameterAuthConfig(
+            AUTHENTICATION, tr("Authentication"), optional=True
+        )
+        extent, start, end = as_in_import(shared.EXTENT, shared.START, shared.END)
+        earliest = tr("If not set, {days} days before the end.").format(days=DEFAULT_DAYS)
+        self.add(
+            p.choice(SERVICE, tr("Service"), services, list(SERVICES)),
+            p.explained(url, address),
+            extent,
+            p.explained(start, earliest),
+            p.explained(end, tr("Events at or after this time are left out. If not set, now.")),
+            *as_in_import(shared.MIN_MAG, shared.MAX_MAG, shared.MIN_DEPTH, shared.MAX_DEPTH),
+            *as_in_import(shared.MAX_ERROR, shared.KEEP_BLASTS),
+            *as_in_import(shared.CONFIDENCE, shared.H_ERROR, shared.V_ERROR),
+            *p.advanced(p.explained(login, tr("For a service that wants a login."))),
+            p.layer_output(p.OUTPUT, tr("Downloaded catalog"), tr("In order of time."), p.POINTS),
+        )
+        self.add_numbers(N_EVENTS=tr("Events"))
+
+    def perform(self, job: Job) -> Results:
+        imported = self._fetch(job)
+        for note in imported.notes:
+            (job.warn if note.warning else job.inform)(note.text)
+        catalog = imported.catalog.take(np.argsort(imported.catalog.time, kind="stable"))
+        job.write(p.OUTPUT, catalog_table(catalog), 1)
+        return {"N_EVENTS": imported.n_events}
+
+    def _fetch(self, job: Job) -> Imported:
+        extent, extent_crs = values.extent(job, shared.EXTENT)
+        context = job.context.transformContext()
+        query = Query(
+            job.text(URL).strip() or job.choice(SERVICE, list(SERVICES.values())),
+            _time(job, shared.START),
+            _time(job, shared.END),
+            extent and in_degrees(extent, extent_crs, context),
+            (values.number(job, shared.MIN_MAG), values.number(job, shared.MAX_MAG)),
+            (values.number(job, shared.MIN_DEPTH), values.number(job, shared.MAX_DEPTH)),
+        )
+        wanted = searches(query)
+        if extent and wraps(extent, extent_crs, context):
+            extent, extent_crs = query.extent, WGS84  # No event's x lies past the edge.
+        read = partial(
+            read_catalog,
+            format="quakeml",
+            confidence=values.number(job, shared.CONFIDENCE),
+            h_error_km=values.number(job, shared.H_ERROR),
+            v_error_km=values.number(job, shared.V_ERROR),
+            start=query.start,
+            end=query.end,
+            extent=extent,
+            extent_crs=extent_crs,
+            max_error_km=values.number(job, shared.MAX_ERROR),
+            keep_blasts=job.flag(shared.KEEP_BLASTS),
+            keep_repeats=True,  # None is left, and close events must not be taken for one.
+        )
+        client = Client(partial(web.fetch, authentication=job.text(AUTHENTICATION)), job.inform)
+        progress = job.step(tr("Downloading"), 0.85)
+        for search in wanted:
+            job.inform(tr("Query: {url}").format(url=search.url()))
+        with TemporaryDirectory(prefix="faultnet-") as folder:
+            replies = download(wanted, client, Path(folder), progress)
+            for warning in replies.warnings:
+                job.warn(warning)
+            if not replies.paths:
+                raise FaultNetError(
+                    tr(
+                        "The service has no events from {start} to {end} within these limits. "
+                        "Widen them, and check that the service covers the region."
+                    ).format(start=wanted[0].start, end=wanted[0].end)
+                )
+            return read(replies.paths, progress=job.step(tr("Reading the events"), 0.6))
+
+
+def _time(job: Job, name: str) -> datetime | None:
+    time = as_time(values.moment(job, name))
+    return None if time is None else time.astype("datetime64[ms]").item()
