@@ -172,7 +172,8 @@ def _table(blocks: list[Block], mixtures: list[Mixture], local: bool) -> Table:
 
 def _event_id(block: Block) -> str:
     public = block.words("PUBLIC_ID")[0]
-    return re.sub(r"\.grid\d+$", "", block.name) if public in ("", "None") else public
+    name = re.sub(r"\.grid\d+$", "", block.name) if public in ("", "None") else public
+    return name or f"line_{block.line}"  # Only an id holds the rows of a mixture together.
 
 
 def _magnitude(block: Block) -> float:
