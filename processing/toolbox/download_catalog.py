@@ -24,6 +24,7 @@ from .. import web
 from ..algorithm import Algorithm, Group, Results
 from ..degree_extent import in_degrees, wraps
 from ..events_layer import catalog_table
+from ..fields import is_null
 from ..job import Job
 from . import import_catalog as shared
 
@@ -92,7 +93,7 @@ class DownloadCatalog(Algorithm):
         extent, extent_crs = values.extent(job, shared.EXTENT)
         context = job.context.transformContext()
         query = Query(
-            job.text(URL).strip() or job.choice(SERVICE, list(SERVICES.values())),
+            _text(job, URL) or job.choice(SERVICE, list(SERVICES.values())),
             _time(job, shared.START),
             _time(job, shared.END),
             extent and in_degrees(extent, extent_crs, context),
@@ -116,7 +117,7 @@ class DownloadCatalog(Algorithm):
             keep_blasts=job.flag(shared.KEEP_BLASTS),
             keep_repeats=True,  # None is left, and close events must not be taken for one.
         )
-        client = Client(partial(web.fetch, authentication=job.text(AUTHENTICATION)), job.inform)
+        client = Client(partial(web.fetch, authentication=_text(job, AUTHENTICATION)), job.inform)
         progress = job.step(tr("Downloading"), 0.85)
         for search in wanted:
             job.inform(tr("Query: {url}").format(url=search.url()))
@@ -137,3 +138,8 @@ class DownloadCatalog(Algorithm):
 def _time(job: Job, name: str) -> datetime | None:
     time = as_time(values.moment(job, name))
     return None if time is None else time.astype("datetime64[ms]").item()
+
+
+def _text(job: Job, name: str) -> str:
+    """An untouched widget gives NULL, which QGIS does not read as empty text."""
+    return "" if is_null(job.parameters.get(name)) else job.text(name).strip()

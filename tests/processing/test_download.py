@@ -8,6 +8,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from qgis.core import (
+    NULL,
     QgsApplication,
     QgsAuthMethodConfig,
     QgsNetworkAccessManager,
@@ -195,7 +196,8 @@ def test_refusals(server, monkeypatch):
 
 
 def test_in_a_dialogs_thread(server):
-    succeeded, results = in_worker_thread(server.parameters(), Log())
+    untouched = {"AUTHENTICATION": NULL, "EXTENT": None, "MIN_MAG": None}  # As its widgets give.
+    succeeded, results = in_worker_thread(server.parameters(**untouched), Log())
     assert succeeded and results["N_EVENTS"] == 41
 
 
