@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from datetime import datetime, timezone
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from qgis.core import QgsCoordinateReferenceSystem, QgsGeometry, QgsPoint
 from ..algorithms.catalog.catalog import Catalog
 from ..algorithms.catalog.projection import WGS84
 from ..algorithms.tables.attributes import COVARIANCE_ENTRIES
+from .fields import utc_time
 
 _BLOCK_ROWS = 20000
 
@@ -35,7 +36,7 @@ def catalog_crs(catalog: Catalog) -> QgsCoordinateReferenceSystem:
 
 
 def catalog_rows(catalog: Catalog) -> Iterator[tuple[list[Any], QgsGeometry]]:
-    """Yield each event's plain Python values, None where unknown, and its point with Z."""
+    """Yield each event's attributes, None where unknown, and its point with Z."""
     frame = catalog.frame
     # Rounding removes what a change of frame or unit adds to the last digits.
     depth_km = np.round(catalog.hypocenters[:, 2], 12)
@@ -55,12 +56,12 @@ def catalog_rows(catalog: Catalog) -> Iterator[tuple[list[Any], QgsGeometry]]:
         cells[np.isnan(numbers[block])] = None
         times = catalog.time[block]
         stamps = np.datetime_as_string(times, timezone="UTC").tolist()
-        for event_id, time, stamp, values, point in zip(
-            catalog.event_id[block], times.tolist(), stamps, cells.tolist(), xyz[block].tolist()
+        ticks = times.astype(np.int64).tolist()
+        for event_id, tick, stamp, values, point in zip(
+            catalog.event_id[block], ticks, stamps, cells.tolist(), xyz[block].tolist()
         ):
-            utc = time.replace(tzinfo=timezone.utc) if isinstance(time, datetime) else None
-            row = [str(event_id) or None, utc, *values, stamp if utc else None]
-            yield row, QgsGeometry(QgsPoint(*point))
+            time, text = (None, None) if stamp == "NaT" else (utc_time(tick), stamp)
+            yield [str(event_id) or None, time, *values, text], QgsGeometry(QgsPoint(*point))
 
 
 def _has_mechanisms(catalog: Catalog) -> bool:

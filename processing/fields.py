@@ -12,7 +12,8 @@ from qgis.core import Qgis, QgsField, QgsFields
 from qgis.PyQt.QtCore import QDateTime, QMetaType, QVariant
 
 _EPOCH = dt.datetime(1970, 1, 1, tzinfo=dt.timezone.utc)
-_PLAIN = frozenset({int, str, bool, type(None)})
+_QT_EPOCH = QDateTime.fromMSecsSinceEpoch(0).toUTC()
+_PLAIN = frozenset({int, str, bool, type(None), QDateTime})
 _QT_TYPES = {  # The names in QMetaType and in QVariant.
     int: ("LongLong", "LongLong"),
     float: ("Double", "Double"),
@@ -47,12 +48,14 @@ def to_attribute(value: Any) -> Any:
     if isinstance(value, float):
         return float(value) if math.isfinite(value) else None
     if isinstance(value, np.datetime64):
-        return None if np.isnat(value) else _utc(int(value.astype("datetime64[ms]").astype("i8")))
+        return (
+            None if np.isnat(value) else utc_time(int(value.astype("datetime64[ms]").astype("i8")))
+        )
     if isinstance(value, np.generic):
         return to_attribute(float(value) if isinstance(value, np.floating) else value.item())
     if isinstance(value, dt.datetime):
         aware = value if value.tzinfo else value.replace(tzinfo=dt.timezone.utc)
-        return _utc((aware - _EPOCH) // dt.timedelta(milliseconds=1))
+        return utc_time((aware - _EPOCH) // dt.timedelta(milliseconds=1))
     return value
 
 
@@ -71,5 +74,6 @@ def is_null(value: Any) -> bool:
     return value is None or (isinstance(value, QVariant) and value.isNull())
 
 
-def _utc(milliseconds: int) -> QDateTime:
-    return QDateTime.fromMSecsSinceEpoch(milliseconds).toUTC()
+def utc_time(milliseconds: int) -> QDateTime:
+    """Return a Unix time. It never passes through the local zone, which is slow."""
+    return _QT_EPOCH.addMSecs(milliseconds)

@@ -69,7 +69,8 @@ def gather(catalogs: Sequence[Catalog], blasts: Sequence[np.ndarray]) -> Events:
     leaders = [start + _leading_rows(catalog) for start, catalog in zip(starts, catalogs)]
     event = np.unique(np.concatenate(leaders), return_inverse=True)[1]
     file = np.repeat(np.arange(len(sizes)), sizes)
-    return Events(join(catalogs), event, file, np.concatenate(blasts))
+    catalog = join(catalogs) if len(catalogs) > 1 else catalogs[0]
+    return Events(catalog, event, file, np.concatenate(blasts))
 
 
 def _leading_rows(catalog: Catalog) -> np.ndarray:

@@ -122,7 +122,8 @@ def read_catalog(
     events = replace(events, catalog=with_distinct_ids(events, notes))
     progress(0.97)
     events = apply_filters(events, filters, notes)
-    catalog = join([events.catalog])  # Centres the frame on the events that are left.
+    # The frame is centred again, since the region that is left may be far from the files' centre.
+    catalog = events.catalog if extent is None else join([events.catalog])
     notes.append(Note(tr("Events imported: {count}.").format(count=len(events))))
     progress(1.0)
     return Imported(catalog, notes, len(events))

@@ -108,6 +108,7 @@ class ImportCatalog(Algorithm):
         ]
 
     def perform(self, job: Job) -> Results:
+        job.crs("SOURCE_CRS")  # Refuses one that is not known.
         choices = read_choices(self, job.parameters, job.context, "", needs_time=False)
         extent, extent_crs = values.extent(job, EXTENT)
         format = job.text(FORMAT)
