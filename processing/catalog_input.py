@@ -127,19 +127,15 @@ def _open(
         value = value.valueAsString(context.expressionContext())[0]
     layer = algorithm.parameterAsVectorLayer({**parameters, name: value}, name, context)
     if layer is None and isinstance(value, str) and os.path.isfile(value):
+        if partial:
+            raise _not_as_meant(value)
         return FileRows(open_source(value), progress)
     file = _file_behind(layer)
-    if file and (format := recognise(file)) is not formats()[FALLBACK]:
+    if file and recognise(file) is not formats()[FALLBACK]:
         if not partial and not _is_altered(layer):
             return FileRows(file, progress)
         if layer.storageType() not in ("XLSX", "ODS"):
-            raise FaultNetError(
-                tr(
-                    "{path} is in the format {format}, which QGIS does not read as it is meant, so "
-                    "a selection, filter or edit cannot be applied to it. Read it with Import "
-                    "catalog (importcatalog) first."
-                ).format(path=file.path, format=format.name)
-            )
+            raise _not_as_meant(str(file.path))
     elif file and layer.storageType() == "CSV" and not layer.isSpatial():
         path = file.path
         names = find_layout(read_lines(path)).names if partial or _is_altered(layer) else None
@@ -157,6 +153,15 @@ def _open(
     if source is None:
         raise FaultNetError(algorithm.invalidSourceError(parameters, name))
     return LayerRows(source, layer, choices, progress)
+
+
+def _not_as_meant(path: str) -> FaultNetError:
+    return FaultNetError(
+        tr(
+            "QGIS does not read {path} as it is meant, so a selection, filter or edit cannot be "
+            "applied to it. Read it with Import catalog (importcatalog) first."
+        ).format(path=path)
+    )
 
 
 def _file_behind(layer: QgsVectorLayer | None) -> Source | None:

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingContext,
+    QgsProcessingFeatureSourceDefinition,
     QgsProcessingParameterBoolean,
     QgsProcessingParameterCrs,
     QgsProcessingParameterDefinition,
@@ -49,7 +50,10 @@ class _CatalogSource(QgsProcessingParameterFeatureSource):
     """A feature source that also takes the text files that QGIS itself cannot open."""
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
-        if isinstance(value, str) and os.path.isfile(value):
+        path = value
+        if isinstance(path, QgsProcessingFeatureSourceDefinition):
+            path = path.source.staticValue()
+        if isinstance(path, str) and os.path.isfile(path):
             return True
         return super().checkValueIsAcceptable(value, context)
 

@@ -35,7 +35,8 @@ def xlsx_sheets(archive: ZipFile, progress: Progress) -> Iterator[Sheet]:
     strings = _shared_strings(archive, progress)
     dated = _date_styles(archive)
     for name, part in [(a["name"], parts[a["id"]]) for tag, a, _ in book if tag == "sheet"]:
-        rows, cells, value = _Rows(), [], ""
+        rows, value = _Rows(), ""
+        cells: list[str] = []
         for tag, attributes, text in _elements(archive, part, progress):
             if tag in ("v", "t"):
                 value += text

@@ -31,7 +31,8 @@ def xlsx(path, day=43652, settings="", prolog=""):
     parts = {
         "xl/workbook.xml": f'<workbook>{settings}<sheet name="About" r:id="a"/>'
         '<sheet name="Events" r:id="b"/></workbook>',
-        "xl/_rels/workbook.xml.rels": '<R><L Id="a" Target="1.xml"/><L Id="b" Target="/2.xml"/></R>',
+        "xl/_rels/workbook.xml.rels": '<R><L Id="a" Target="1.xml"/>'
+        '<L Id="b" Target="/2.xml"/></R>',
         "xl/styles.xml": STYLES,
         "xl/sharedStrings.xml": f"<sst>{strings}</sst>",
         "xl/1.xml": '<sheet><row><c t="str"><v>A survey</v></c></row></sheet>',
