@@ -1,0 +1,159 @@
+"""Text formats with no header to go by: one event a line, with its columns in a fixed order."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import FaultNetError
+from ..language import tr
+from ..progress import Progress, silent
+from ..tables.headers import parse_header
+from ..tables.table import Table
+from .format import Source
+from .layout import COMMENT_MARKS
+from .line_warnings import warning_at
+from .row_layouts import MISSING, fit
+from .text import read_lines
+
+Layouts = Sequence[Sequence[str]]
+
+_BLOCK_LINES = 10000
+_SAMPLE_LINES = 40
+_TIME = ("year", "month", "day", "hour", "minute", "second")
+_COMMON = ("event_id", "type", *_TIME, "latitude", "longitude", "depth_km", "mag")
+_MECHANISM = ("strike", "dip", "rake")
+_ROLES = {"latitude": "lat", "longitude": "lon", "depth_km": "depth", "mag": "mag"}
+_NUMBER = re.compile(r"\d+(?:[.,]\d+)?")
+_DASHED_DATE = re.compile(r"^\s*(\d{4})-(\d\d)-(\d\d)T?")
+_TOUCHING_SIGN = re.compile(r"(?<=[\d.])-")
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """The N rows of a file that fit a format."""
+
+    values: dict[str, np.ndarray]
+    """(N,) columns by name: NaN or empty in rows whose layout lacks one."""
+    lines: np.ndarray
+    bad_lines: list[int]
+
+    def table(self, extra: Mapping[str, np.ndarray] | None = None) -> Table:
+        """Return the columns that all formats name alike, with `extra` added or in their place."""
+        columns = {name: self.values[name] for name in _COMMON + _MECHANISM if name in self.values}
+        columns.update(extra or {})
+        message = tr("Rows left out because they do not fit the format: {count} ({where}).")
+        notes = warning_at(message, self.bad_lines)
+        return Table(list(columns), list(columns.values()), self.lines, notes=notes)
+
+
+def sample(source: Source, layouts: Layouts, any_header: bool = True) -> Rows | None:
+    """Return a file's first rows if most fit a format and no header says otherwise.
+
+    Without `any_header`, even a header that agrees makes it the user's own table.
+    """
+    lines = source.head.split("\n")
+    data = [index for index, line in enumerate(lines[:1000]) if _is_row(line)][:_SAMPLE_LINES]
+    if not data:
+        return None
+    rows = _parse(lines[: data[-1] + 1], layouts, silent)
+    if len(rows.lines) <= len(rows.bad_lines):
+        return None
+    names = [column.split(":")[0] for column in layouts[0]]
+    order = [_ROLES[name] for name in names if name in _ROLES]
+    for line in lines[: rows.lines[0] - 1]:
+        words = re.findall(r"[^\s,;|\"#%]+", line[:2000])
+        roles = [role for word in words if (role := parse_header(word).role)]
+        located = {"lat", "lon"} <= set(roles) or {"x", "y"} <= set(roles)
+        if located and len(words) >= min(map(len, layouts)) - 6 and len(roles) > len(words) / 3:
+            stated = list(dict.fromkeys(role for role in roles if role in order))
+            if not any_header or "lat" not in stated or stated != [r for r in order if r in stated]:
+                return None
+    return rows
+
+
+def read_rows(source: Source, layouts: Layouts, progress: Progress) -> Rows:
+    """Return a file's rows, each read by the first layout that it fits."""
+    rows = _parse(read_lines(source.path), layouts, progress)
+    if not len(rows.lines):
+        raise FaultNetError(
+            tr("No row has the columns of this format. Leave FORMAT empty to have it recognised.")
+        )
+    return rows
+
+
+def _is_row(line: str) -> bool:
+    """Tell data, sound or not, from titles, headers, comments and empty rows."""
+    text = line.lstrip(' \t",;')[:400]
+    if not text or text.startswith(COMMENT_MARKS):
+        return False
+    return text.lstrip("-+")[:1].isdigit() or len(_NUMBER.findall(text)) >= 8
+
+
+def _words(line: str) -> list[str]:
+    """Split a row at spaces, or at the delimiter that a spreadsheet gave it."""
+    line = line.replace("/", " ").replace(":", " ").replace('"', "")
+    if "\t" not in line and ";" not in line and "," not in line:
+        return line.split()
+    delimiter = ";" if ";" in line else "\t" if "\t" in line else ","
+    if delimiter == "," and "." not in line and len(line.split()) > 8 and ", " not in line:
+        delimiter = "\t"  # The commas are decimal marks.
+    cells = line.strip(" " + delimiter).split(delimiter)
+    return [word for cell in cells for word in cell.replace(",", ".").split() or [MISSING]]
+
+
+def _parted(line: str, model: str) -> list[str]:
+    """Split a row whose numbers touch at a minus sign, or overflowed into asterisks."""
+    line = _TOUCHING_SIGN.sub(" -", _DASHED_DATE.sub(r"\1 \2 \3 ", line))
+    return _words(re.sub(r"\*+", f" {MISSING} ", re.sub(r"\t+", "\t", line)))
+
+
+def _aligned(line: str, model: str) -> list[str]:
+    """Split a row with blank or touching fields where the fields of a sound row end."""
+    if len(line.rstrip()) != len(model.rstrip()):
+        return []
+    ends = [match.end() for match in re.finditer(r"[^\s/:-]+", model)]
+    cells = [line[start:end].lstrip(" /:") for start, end in zip([0, *ends], ends)]
+    if any(" " in cell for cell in cells):
+        return []
+    return [cell if cell.strip("*") else MISSING for cell in cells]
+
+
+def _parse(lines: list[str], layouts: Layouts, progress: Progress) -> Rows:
+    parts: list[tuple[np.ndarray, dict[str, np.ndarray]]] = []
+
+    def take(rows: dict[int, list[str]]) -> list[int]:
+        """Keep the rows that fit, and return the others."""
+        for columns in layouts:
+            found = [index for index, words in rows.items() if len(words) == len(columns)]
+            if found:
+                values, fits = fit(columns, [rows[index] for index in found])
+                kept = np.array(found)[fits]
+                if len(kept):
+                    parts.append((kept, {name: cells[fits] for name, cells in values.items()}))
+                for index in kept.tolist():
+                    del rows[index]
+        return list(rows)
+
+    bad: list[int] = []
+    for start in range(0, len(lines), _BLOCK_LINES):
+        progress(start / len(lines))
+        block = enumerate(lines[start : start + _BLOCK_LINES], start)
+        left = take({index: _words(line) for index, line in block if _is_row(line)})
+        for split in (_parted, _aligned):
+            model = lines[parts[0][0][0]] if parts else ""
+            left = take({index: split(lines[index], model) for index in left})
+        bad += [index + 1 for index in left]
+    if not parts:
+        return Rows({}, np.zeros(0, dtype=int), bad)
+    indices = np.concatenate([kept for kept, _ in parts])
+    order = np.argsort(indices)
+    values = {}
+    for name, kind in {n: cells.dtype for _, part in parts for n, cells in part.items()}.items():
+        blank = "" if kind.kind == "O" else np.nan
+        pieces = [part.get(name, np.full(len(kept), blank, dtype=kind)) for kept, part in parts]
+        values[name] = np.concatenate(pieces)[order]
+    return Rows(values, indices[order] + 1, bad)
