@@ -217,7 +217,7 @@ class OriginErrors:
         return wrong
 
     def _slip(self, message: str, events: np.ndarray) -> None:
-        advice = tr("If the errors come out wrong, set their confidence level (CONFIDENCE).")
+        advice = tr("Check the errors in the layer; CONFIDENCE sets their level.")
         self._warn(f"{message} {advice}", events)
 
 

@@ -64,7 +64,8 @@ def fit_mixture(samples: np.ndarray, seed: int, progress: Progress = silent) -> 
     chosen = points[random.permutation(len(points))[:MAX_FITTED]]
     largest = max(1, min(MAX_COMPONENTS, len(chosen) // _FEWEST_PER_COMPONENT))
     fits, scores = [], []
-    with warnings.catch_warnings():
+    # On so few points threads cost more than they save. threadpoolctl comes with scikit-learn.
+    with require("threadpoolctl").threadpool_limits(1), warnings.catch_warnings():
         # A start that has not converged is still a mixture, and BIC judges it.
         warnings.simplefilter("ignore", require("sklearn.exceptions").ConvergenceWarning)
         for count in range(1, largest + 1):
