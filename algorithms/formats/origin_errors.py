@@ -10,9 +10,9 @@ from collections.abc import Mapping
 from typing import Callable
 
 import numpy as np
-from scipy.special import chdtri
 
 from ..language import tr
+from .confidence import sigmas
 from .ellipsoids import ellipse_matrices, ellipsoid_matrices
 
 _REGION = ("originUncertainty",)
@@ -219,7 +219,3 @@ class OriginErrors:
     def _slip(self, message: str, events: np.ndarray) -> None:
         advice = tr("Check the errors in the layer; CONFIDENCE sets their level.")
         self._warn(f"{message} {advice}", events)
-
-
-def sigmas(confidence_percent: float, dimensions: int) -> float:
-    return float(np.sqrt(chdtri(dimensions, 1 - confidence_percent / 100)))
