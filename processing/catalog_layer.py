@@ -18,14 +18,21 @@ _BLOCK_ROWS = 20000
 
 
 def catalog_fields(catalog: Catalog) -> list[tuple[str, type]]:
-    """Return the name and type of each field. Mechanisms get theirs only if some are known."""
+    """Return the name and type of each field. Some are there only if they have values."""
     place = ["x_km", "y_km"] if catalog.frame.is_local else ["lon", "lat"]
     numbers = [*place, "depth_km", "mag", *COVARIANCE_ENTRIES, "weight"]
     if _has_mechanisms(catalog):
         numbers += ["strike", "dip", "rake"]
+    counts = [("n_events", int)] if _has_counts(catalog) else []
     # QGIS 3.22 drops the milliseconds of a date-time field in most formats, so text repeats it.
     exact_time = ("time_iso", str)
-    return [("event_id", str), ("time", datetime), *((n, float) for n in numbers), exact_time]
+    return [
+        ("event_id", str),
+        ("time", datetime),
+        *((n, float) for n in numbers),
+        *counts,
+        exact_time,
+    ]
 
 
 def catalog_crs(catalog: Catalog) -> QgsCoordinateReferenceSystem:
@@ -50,9 +57,14 @@ def catalog_rows(catalog: Catalog) -> Iterator[tuple[list[Any], QgsGeometry]]:
     numbers = np.column_stack([place, depth_km, catalog.mag, *covariance, catalog.weight])
     if _has_mechanisms(catalog):
         numbers = np.column_stack([numbers, catalog.mechanism])
+    has_counts = _has_counts(catalog)
+    if has_counts:
+        numbers = np.column_stack([numbers, catalog.n_events])
     for start in range(0, len(catalog), _BLOCK_ROWS):
         block = slice(start, start + _BLOCK_ROWS)
         cells = numbers[block].astype(object)
+        if has_counts:
+            cells[:, -1] = np.nan_to_num(numbers[block, -1]).astype(np.int64)
         cells[np.isnan(numbers[block])] = None
         times = catalog.time[block]
         stamps = np.datetime_as_string(times, timezone="UTC").tolist()
@@ -66,3 +78,7 @@ def catalog_rows(catalog: Catalog) -> Iterator[tuple[list[Any], QgsGeometry]]:
 
 def _has_mechanisms(catalog: Catalog) -> bool:
     return bool(np.isfinite(catalog.mechanism).any())
+
+
+def _has_counts(catalog: Catalog) -> bool:
+    return bool(np.isfinite(catalog.n_events).any())

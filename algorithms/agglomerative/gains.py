@@ -8,7 +8,14 @@ from typing import Callable
 import numpy as np
 
 from ..network.blocks import BLOCK, GROUP, Blocks
-from ..network.density import LOWEST_EXPONENT, Mixture, kernel_penalty, log_gaussians
+from ..network.density import (
+    LOWEST_EXPONENT,
+    Mixture,
+    kernel_penalty,
+    log_gaussians,
+    quadratic_coefficients,
+    quadratic_features,
+)
 from ..network.fitting import Events, Model
 from ..network.network import Gaussians
 from .pool import Mergers
@@ -20,8 +27,6 @@ _TERMS_AT_ONCE = 23_000
 """Stays in the cache, and below the size at which OpenBLAS starts threads of its own."""
 _CALL = 300
 """Evaluating so many blocks for one pair takes as long as setting up one more product."""
-_ROW, _COLUMN = np.triu_indices(4)
-_MINUS_COUNT = np.where(_ROW == _COLUMN, -1.0, -2.0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,9 +57,8 @@ class GlobalGains:
         # ten of a quadratic, centred so that it keeps its digits, and the mixture's log density.
         self._from_centred = np.eye(4)
         self._from_centred[:3, 3] = events.points.mean(axis=0)
-        centred = blocks.xyz1.transpose(1, 0, 2).copy()
-        centred[:3] -= self._from_centred[:3, 3, None, None]
-        self._features = np.concatenate([centred[_ROW] * centred[_COLUMN], log_density[None]])
+        centred = blocks.xyz1[:, :3].transpose(1, 0, 2) - self._from_centred[:3, 3, None, None]
+        self._features = np.concatenate([quadratic_features(centred), log_density[None]])
         self._least_rest = (self._background / self._density).astype(np.float32)
         self._weight = blocks.weight.astype(np.float32)
 
@@ -63,8 +67,7 @@ class GlobalGains:
         blocks, near = self._near(mergers)
         maps = mergers.affine.reshape(-1, 3, 4) @ self._from_centred
         coefficients = np.full((len(maps), 11), -1.0)
-        coefficients[:, :10] = (maps.transpose(0, 2, 1) @ maps)[:, _ROW, _COLUMN] * _MINUS_COUNT
-        coefficients[:, 9] += mergers.peak.ravel()
+        coefficients[:, :10] = quadratic_coefficients(maps, mergers.peak.ravel())
         coefficients = coefficients.reshape(-1, 3, 11)
 
         # Pairs of a like reach share one product over all their blocks.

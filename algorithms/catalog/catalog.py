@@ -38,6 +38,8 @@ class Catalog:
     """(N, 3) strike from true north, dip and rake of one nodal plane, in degrees; or NaN."""
     row: np.ndarray = field(default_factory=_not_given)
     """(N,) the position of each event in the table or layer that it was read from."""
+    n_events: np.ndarray = field(default_factory=_not_given)
+    """(N,) in a condensed or thinned catalog, the events assigned to each row; else NaN."""
 
     def __post_init__(self) -> None:
         hypocenters = np.asarray(self.hypocenters, dtype=float)
@@ -57,6 +59,7 @@ class Catalog:
             "weight": np.ones(count),
             "mechanism": np.broadcast_to(np.nan, (count, 3)),
             "row": np.arange(count),
+            "n_events": np.broadcast_to(np.nan, count),
         }
         for name, default in unknown.items():
             given = getattr(self, name)

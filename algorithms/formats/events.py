@@ -10,8 +10,7 @@ import numpy as np
 
 from ..catalog.catalog import Catalog
 from ..catalog.joining import join
-
-_WEIGHT_TOLERANCE = 1e-4
+from ..catalog.mixtures import event_numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,26 +65,8 @@ def gather(catalogs: Sequence[Catalog], blasts: Sequence[np.ndarray]) -> Events:
     """Return the events of several files, in one frame."""
     sizes = [len(catalog) for catalog in catalogs]
     starts = np.cumsum([0, *sizes])
-    leaders = [start + _leading_rows(catalog) for start, catalog in zip(starts, catalogs)]
-    event = np.unique(np.concatenate(leaders), return_inverse=True)[1]
+    numbers = [start + event_numbers(catalog) for start, catalog in zip(starts, catalogs)]
+    event = np.unique(np.concatenate(numbers), return_inverse=True)[1]
     file = np.repeat(np.arange(len(sizes)), sizes)
     catalog = join(catalogs) if len(catalogs) > 1 else catalogs[0]
     return Events(catalog, event, file, np.concatenate(blasts))
-
-
-def _leading_rows(catalog: Catalog) -> np.ndarray:
-    """Return the first row of each row's event.
-
-    Rows with one id and time are one event until their weights reach 1.
-    """
-    leader = np.arange(len(catalog))
-    unfinished: dict[tuple[str, int], tuple[int, float]] = {}
-    time = catalog.time.astype(np.int64)
-    for row in np.flatnonzero((catalog.weight < 1) & (catalog.event_id != "")).tolist():
-        key = (catalog.event_id[row], int(time[row]))
-        first, total = unfinished.get(key, (row, 0.0))
-        if total + catalog.weight[row] > 1 + _WEIGHT_TOLERANCE:
-            first, total = row, 0.0
-        leader[row] = first
-        unfinished[key] = first, total + catalog.weight[row]
-    return leader

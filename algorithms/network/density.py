@@ -19,6 +19,8 @@ LOWEST_EXPONENT = -600.0
 """`exp` is slow where it underflows."""
 
 _RUN = 4 * GROUP
+_ROW, _COLUMN = np.triu_indices(4)
+_MINUS_COUNT = np.where(_ROW == _COLUMN, -1.0, -2.0)
 
 
 def standardise(
@@ -43,6 +45,32 @@ def log_gaussians(affine: np.ndarray, peak: np.ndarray, xyz1: np.ndarray) -> np.
     z = (affine.reshape(sets, 3 * kernels, 4) @ xyz1).reshape(sets, kernels, 3, xyz1.shape[2])
     square = np.einsum("qgan,qgan->qgn", z, z)
     return np.subtract(peak[:, :, None], square, out=square)
+
+
+def quadratic_features(xyz: np.ndarray) -> np.ndarray:
+    """Return the (10, ...) products of x, y, z and 1 for (3, ...) points.
+
+    Their product with `quadratic_coefficients` is many log densities at once. Measure the points
+    from a place near them, or it loses digits.
+    """
+    xyz1 = np.concatenate([xyz, np.ones((1, *xyz.shape[1:]))])
+    return xyz1[_ROW] * xyz1[_COLUMN]
+
+
+def quadratic_coefficients(affine: np.ndarray, peak: np.ndarray) -> np.ndarray:
+    """Return the (K, 10) coefficients of standardised kernels."""
+    coefficients = (affine.transpose(0, 2, 1) @ affine)[:, _ROW, _COLUMN] * _MINUS_COUNT
+    coefficients[:, 9] += peak
+    return coefficients
+
+
+def recentring(centre: np.ndarray) -> np.ndarray:
+    """Return the (10, 10) matrix that suits coefficients to points measured from `centre`."""
+    shift = np.eye(4)
+    shift[:3, 3] = centre
+    first, second = shift[_ROW].T, shift[_COLUMN].T
+    both = first[_ROW] * second[_COLUMN] + first[_COLUMN] * second[_ROW]
+    return both * (_MINUS_COUNT[:, None] / -2)
 
 
 @dataclass(frozen=True, eq=False)

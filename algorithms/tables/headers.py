@@ -36,6 +36,7 @@ _NAMES = {
     "id": "eventid evid publicid id cuspid eventno eventnumber",
     "type": "eventtype evtype etype type",
     "weight": "weight",
+    "n_events": "nevents",
     "h_error": "horizontalerror horizontaluncertainty erh errh eh herr herror horizerr",
     "v_error": "deptherror depthuncertainty verticalerror verticaluncertainty erz errz ez zerr "
     "zerror verr sigmaz",

@@ -74,6 +74,7 @@ def interpret(
         weight=attributes.read_weights(columns, kept)[kept],
         mechanism=attributes.read_mechanisms(columns, kept)[kept],
         row=np.flatnonzero(kept),
+        n_events=columns.numbers("n_events")[kept],
     )
     event_type = attributes.read_labels(columns, "type")[kept]
     columns.note(
