@@ -17,10 +17,13 @@ _MODULES = {
     "Frame": ".catalog.frame",
     "Network": ".network.network",
     "assign": ".network.assignment",
+    "condense": ".condensation.condense",
     "describe": ".network.planes",
     "log_density": ".network.density",
+    "read_catalog": ".formats.importing",
     "reconstruct": ".agglomerative.reconstruct",
     "synthetic_catalog": ".synthetic.faults",
+    "thin": ".condensation.thin",
 }
 
 __all__ = list(_MODULES)

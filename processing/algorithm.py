@@ -100,7 +100,8 @@ class Algorithm(QgsProcessingAlgorithm):
         job = Job(self, parameters, context, feedback or QgsProcessingFeedback())
         try:
             job.start()
-            numbers = self.perform(job)
+            with job.resources:
+                numbers = self.perform(job)
             return job.finish(numbers)
         except FaultNetError as error:
             message = str(error)

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import AbstractContextManager
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ from qgis.core import (
     QgsProcessingFeedback,
 )
 
+from ..algorithms.cluster import dask_executor
 from ..algorithms.errors import Cancelled
 from ..algorithms.language import tr
 from ..algorithms.network.network import Network
@@ -28,7 +29,7 @@ from .events_layer import events_table
 from .fields import is_null, to_attribute
 from .map_space import MapSpace, choose_map_space
 from .output.outputs import Outputs
-from .parameters import CRS, INPUT, NETWORK, OUTPUT, REPORT, THREADS, TRACES
+from .parameters import CRS, INPUT, NETWORK, OUTPUT, REPORT, SCHEDULER, THREADS, TRACES
 from .settings import Settings
 from .table import Columns, Style, Table
 
@@ -69,7 +70,7 @@ class Job(Settings):
         self._log = _Log(feedback)
         styles = getattr(algorithm.provider(), "styles", {})
         self._outputs = Outputs(algorithm, context, styles, self._log.pushWarning)
-        self._executor: ThreadPoolExecutor | None = None
+        self.resources = ExitStack()
         self._allotted = self._shown = 0.0
 
     def start(self) -> None:
@@ -84,8 +85,6 @@ class Job(Settings):
         return {**results, **{name: to_attribute(value) for name, value in numbers.items()}}
 
     def close(self) -> None:
-        if self._executor is not None:
-            self._executor.shutdown(cancel_futures=True)
         self._outputs.close()
 
     def step(self, text: str, share: float) -> Progress:
@@ -103,11 +102,13 @@ class Job(Settings):
         self._log.pushWarning(text)
 
     def executor(self) -> Executor | None:
-        """Return the threads that the `THREADS` parameter asks for, or None for just this one."""
+        """Return the cluster of `SCHEDULER`, or the `THREADS`, or None for just this thread."""
+        declared = self.algorithm.parameterDefinition(SCHEDULER) is not None
+        if declared and (address := self.text(SCHEDULER).strip()):
+            waiting = self.step(tr("Connecting to {address}").format(address=address), 0)
+            return self.resources.enter_context(dask_executor(address, waiting))
         count = self.integer(THREADS) or os.cpu_count() or 1
-        if self._executor is None and count > 1:
-            self._executor = ThreadPoolExecutor(count)
-        return self._executor
+        return self.resources.enter_context(ThreadPoolExecutor(count)) if count > 1 else None
 
     def catalog(
         self, name: str = INPUT, prefix: str = "", needs_time: bool = False

@@ -15,6 +15,7 @@ from qgis.core import (
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterNumber,
+    QgsProcessingParameterString,
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
@@ -22,6 +23,7 @@ from ..algorithms.language import tr
 
 INPUT, NETWORK, SEED, THREADS, CRS = "INPUT", "NETWORK", "SEED", "THREADS", "CRS"
 OUTPUT, TRACES, EVENTS, REPORT = "OUTPUT", "TRACES", "EVENTS", "REPORT"
+SCHEDULER = "SCHEDULER"
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -93,6 +95,15 @@ def seed() -> Parameter:
 def threads() -> Parameter:
     help = tr("How many processor cores to use; 0 uses all. The result does not depend on it.")
     return advanced(integer(THREADS, tr("Threads (0 = all cores)"), help, 0, most=256))[0]
+
+
+def scheduler() -> Parameter:
+    help = tr(
+        "The address of a Dask scheduler, such as tcp://host:8786, to run on a cluster in place "
+        "of this machine's threads. Its workers need the same version of FaultNet."
+    )
+    parameter = QgsProcessingParameterString(SCHEDULER, tr("Dask scheduler"), optional=True)
+    return advanced(explained(parameter, help))[0]
 
 
 def network() -> Parameter:

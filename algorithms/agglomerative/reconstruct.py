@@ -6,7 +6,7 @@ import functools
 import heapq
 import time
 from concurrent.futures import Executor
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -16,7 +16,7 @@ from ..language import tr
 from ..network.density import bic
 from ..network.fitting import Events, Model, reassign
 from ..network.network import Boxes, Gaussians, Network
-from ..network.preparation import finish, prepare
+from ..network.preparation import finish, prepare, select
 from ..parallel import run_tasks
 from ..progress import Progress, silent, span
 from . import refine as refinement
@@ -46,6 +46,8 @@ class Reconstruction:
     """Before the first merger and after each. One within a subset is scored on that subset."""
     refine_bic: np.ndarray
     """After each round of refinement."""
+    selection: list[str] = field(default_factory=list)
+    """Which rows of a condensed or weighted catalog were fitted."""
 
 
 def reconstruct(
@@ -54,6 +56,7 @@ def reconstruct(
     criterion: str = "global",
     subsets: int = 0,
     refine: bool = True,
+    use_weights: bool = False,
     progress: Progress = silent,
     executor: Executor | None = None,
 ) -> Reconstruction:
@@ -61,11 +64,14 @@ def reconstruct(
 
     `criterion` is "global" or "local". `subsets` is the number of parts, each with its own
     background, that are cut from the Ward tree; 0 chooses by the size of the catalog. Without
-    `refine` the result is the paper's. The result is the same with any `executor`, or none.
+    `refine` the result is the paper's. Without `use_weights` all events count alike, and of a
+    condensed catalog only the kernels that received an event are used. The result is the same with
+    any `executor`, or none.
     """
     started = time.perf_counter()
     if criterion not in CRITERIA:
         raise FaultNetError(tr('The criterion must be "global" or "local".'))
+    catalog, selected = select(catalog, use_weights)
     events, notes = prepare(catalog)
     subsets = _count_subsets(subsets, len(events))
     merged_at = 0.6 if refine else 0.95
@@ -101,6 +107,7 @@ def reconstruct(
         bic=final_bic,
         seconds=time.perf_counter() - started,
         notes=notes + later_notes,
+        selection=selected,
         capacity=[result.capacity for result in results],
         merge_bic=merged_bic + np.cumsum([0.0, *falls[::-1]])[::-1],
         refine_bic=np.array(history),

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..catalog.catalog import Catalog
+from ..catalog.mixtures import one_row_per_event
 from ..errors import FaultNetError
 from ..language import tr
 from ..progress import Progress, span
@@ -22,6 +23,25 @@ LEAST_CATALOG = 10
 _MOST_REPEATS = 0.05
 _FIXED_SHARE = 0.1
 _WIDEST_KM = 2000.0
+
+
+def select(catalog: Catalog, use_weights: bool) -> tuple[Catalog, list[str]]:
+    """Return the rows to fit, with weights whose mean is 1, and say which those are."""
+    if use_weights:
+        used = catalog.take(catalog.weight > 0)
+        note = tr("Fitted with their weights: {used:,} of {rows:,} rows.")
+        weight = used.weight / used.weight.mean() if len(used) else used.weight
+    else:
+        used = one_row_per_event(catalog.take(catalog.n_events != 0))
+        weight = np.ones(len(used))
+        if np.isfinite(catalog.n_events).any():
+            note = tr("Fitted, all alike: the {used:,} of {rows:,} kernels that have an event.")
+        elif len(used) < len(catalog):
+            note = tr("The {rows:,} rows are {used:,} events. Each is fitted at its heaviest part.")
+        else:
+            note = tr("The weights are ignored (USE_WEIGHTS).") if (used.weight != 1).any() else ""
+    notes = [note.format(used=len(used), rows=len(catalog))] if note else []
+    return replace(used, weight=weight), notes
 
 
 def prepare(catalog: Catalog) -> tuple[Events, list[str]]:
@@ -57,9 +77,9 @@ def prepare(catalog: Catalog) -> tuple[Events, list[str]]:
         raise FaultNetError(tr("All events have the same epicenter. Check the coordinate columns."))
 
     notes = []
-    events = Events(points, np.ones(len(points)), variance_floor(points))
+    events = Events(points, catalog.weight, variance_floor(points))
     if distinct < (1 - _MOST_REPEATS) * len(points):
-        copies = np.diff(starts, append=len(points))
+        copies = np.add.reduceat(catalog.weight[order], starts)
         events = replace(events.take(order[starts]), weight=copies / copies.mean())
         notes.append(
             tr(

@@ -53,7 +53,10 @@ def reconstruction_report(
         section(
             tr("Summary"), side_by_side(_events(catalog, display), _fit(reconstruction, display))
         ),
-        section(tr("Notes"), bullets([*reconstruction.notes, *display.cautions()])),
+        section(
+            tr("Notes"),
+            bullets([*reconstruction.selection, *reconstruction.notes, *display.cautions()]),
+        ),
         section(tr("Map"), plan, overview),
         section(tr("Sections"), along, across),
         section(tr("Orientations"), net),

@@ -12,7 +12,7 @@ from ..catalog_input import add_catalog_parameters
 from ..events_layer import assignment_columns
 from ..job import Job
 
-CRITERION, SUBSETS, REFINE = "CRITERION", "SUBSETS", "REFINE"
+CRITERION, SUBSETS, REFINE, USE_WEIGHTS = "CRITERION", "SUBSETS", "REFINE", "USE_WEIGHTS"
 
 
 class Reconstruct(Algorithm):
@@ -72,9 +72,19 @@ class Reconstruct(Algorithm):
                     ),
                     default=True,
                 ),
+                p.flag(
+                    USE_WEIGHTS,
+                    tr("Use the catalog's weights"),
+                    tr(
+                        "Off finds where earthquakes can occur: of a condensed catalog it takes "
+                        "the kernels that received an event, all alike. On also counts how often."
+                    ),
+                    default=False,
+                ),
             ),
             p.crs(),
             p.threads(),
+            p.scheduler(),
             *p.network_outputs(),
             p.report(tr("One HTML page with a map, sections, a stereonet and the fit's curves.")),
         )
@@ -89,6 +99,7 @@ class Reconstruct(Algorithm):
     def perform(self, job: Job) -> Results:
         criterion = job.choice(CRITERION, ("global", "local"))
         subsets, refine = job.integer(SUBSETS), job.flag(REFINE)
+        use_weights, executor = job.flag(USE_WEIGHTS), job.executor()
         events = job.catalog()
         space = job.map_space(events)
         result = reconstruct(
@@ -96,7 +107,8 @@ class Reconstruct(Algorithm):
             criterion=criterion,
             subsets=subsets,
             refine=refine,
-            executor=job.executor(),
+            use_weights=use_weights,
+            executor=executor,
             progress=job.step(tr("Reconstructing the network"), 0.75),
         )
         network = result.network
@@ -107,6 +119,8 @@ class Reconstruct(Algorithm):
                 faults=len(network.faults), atoms=result.atoms, share=network.background_weight
             )
         )
+        for note in result.selection:
+            job.inform(note)
         for note in result.notes:
             job.warn(note)
 

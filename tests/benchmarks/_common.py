@@ -1,7 +1,10 @@
 """What the benchmarks share."""
 
+import resource
 import sys
 from pathlib import Path
+
+from faultnet.algorithms import read_catalog
 
 DATA = Path(__file__).resolve().parents[3] / "shared" / "data"
 
@@ -21,3 +24,17 @@ def row(*cells):
 def header(*names):
     row(*names)
     row(*["---"] * len(names))
+
+
+def peak_gb():
+    """Return the most memory that this process has held so far."""
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
+
+
+def southern_california(start="1981-01-01", end="2011-07-01", **filters):
+    """Return SCEDC's earthquakes in the test volume of Kamer et al. (2020, section 5)."""
+    years = range(int(start[:4]), int(end[:4]) + 1)
+    files = [data(f"scedc/{year}.catalog.gz") for year in years]
+    volume = {"extent": (-121, 32.5, -115, 36), "min_depth_km": 0, "max_depth_km": 20}
+    return read_catalog(files, start=start, end=end, **volume, **filters).catalog

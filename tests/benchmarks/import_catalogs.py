@@ -1,13 +1,11 @@
 """All of the SCEDC catalog into a GeoPackage. The target is 60 s and 2 GB."""
 
 import os
-import resource
-import sys
 import tempfile
 import time
 from pathlib import Path
 
-from faultnet.tests.benchmarks._common import data, header, row
+from faultnet.tests.benchmarks._common import data, header, peak_gb, row
 from faultnet.tests.headless import start_qgis
 
 MOST_SECONDS, MOST_GB = 60, 2
@@ -22,11 +20,9 @@ def main(folder):
     start, cpu_start = time.perf_counter(), time.process_time()
     events = processing.run("faultnet:importcatalog", parameters)["N_EVENTS"]
     seconds, cpu = time.perf_counter() - start, time.process_time() - cpu_start
-    unit = 1 if sys.platform == "darwin" else 1024
-    peak_gb = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit / 1e9
     header("files", "events", "seconds", "CPU seconds", "peak GB")
-    row(len(files), f"{events:,}", f"{seconds:.1f}", f"{cpu:.1f}", f"{peak_gb:.2f}")
-    return seconds <= MOST_SECONDS and peak_gb <= MOST_GB
+    row(len(files), f"{events:,}", f"{seconds:.1f}", f"{cpu:.1f}", f"{peak_gb():.2f}")
+    return seconds <= MOST_SECONDS and peak_gb() <= MOST_GB
 
 
 if __name__ == "__main__":

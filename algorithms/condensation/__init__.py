@@ -1,0 +1,1 @@
+"""Makes a catalog shorter while keeping where earthquakes occur."""

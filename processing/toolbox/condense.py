@@ -1,0 +1,101 @@
+"""`faultnet:condense`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...algorithms.condensation.condense import MOST_SAMPLES, SAMPLES, condense
+from ...algorithms.language import tr
+from ...algorithms.report.condensation import condensation_report
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..catalog_input import add_catalog_parameters
+from ..events_layer import catalog_table
+from ..job import Job
+from ..table import Style
+
+
+class Condense(Algorithm):
+    ID = "condense"
+    GROUP = Group.CATALOGS
+
+    def displayName(self) -> str:
+        return tr("Condense catalog")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Shortens and sharpens a catalog by its location errors."),
+            tr(
+                "Poorly located events pass their weight to better located ones that can explain "
+                "them. Each event is then assigned to one of the kernels that are left. The output "
+                "goes straight into 'Reconstruct fault network'."
+            ),
+            tr(
+                "Every event needs an error of its own. If the catalog has only a few quality "
+                "classes, or no errors, use 'Thin catalog'."
+            ),
+            tr("Method: Kamer (2015), section 5.3; Kamer, Ouillon and Sornette (2020), 4.2."),
+        ]
+
+    def define(self) -> None:
+        add_catalog_parameters(self, extras=("errors",))
+        samples = tr("Points that stand for each location density. More are slower and steadier.")
+        self.add(
+            *p.advanced(
+                p.seed(),
+                p.integer("SAMPLES", tr("Samples per event"), samples, SAMPLES, 1, MOST_SAMPLES),
+            ),
+            p.threads(),
+            p.scheduler(),
+            p.layer_output(
+                p.OUTPUT,
+                tr("Condensed catalog"),
+                tr("The kernels that kept some 'weight', with the 'n_events' assigned to each."),
+                p.POINTS,
+            ),
+            p.layer_output(
+                p.EVENTS,
+                tr("Events by kernel"),
+                tr("The input with each event's 'kernel_id', and the weight that it kept."),
+                p.POINTS,
+            ),
+            p.report(tr("One HTML page with the compression, the weights and the errors.")),
+        )
+        self.add_numbers(
+            N_EVENTS=tr("Events"),
+            KERNELS=tr("Kernels that kept some weight"),
+            ASSIGNED_KERNELS=tr("Kernels that received an event"),
+            COMPRESSION=tr("Share of the kernels left with no weight"),
+        )
+
+    def perform(self, job: Job) -> Results:
+        seed, samples, executor = job.integer(p.SEED), job.integer("SAMPLES"), job.executor()
+        events = job.catalog()
+        progress = job.step(tr("Condensing"), 0.85)
+        result = condense(
+            events.catalog, seed=seed, samples=samples, progress=progress, executor=executor
+        )
+        kernels = result.catalog
+        assigned = np.count_nonzero(kernels.n_events)
+        job.inform(
+            tr("Of {rows:,} kernels, {kept:,} kept some weight and {used:,} got an event.").format(
+                rows=len(events.catalog), kept=len(kernels), used=assigned
+            )
+        )
+        for note in result.notes:
+            job.warn(note)
+        job.write(
+            p.OUTPUT, catalog_table(kernels, {"kernel_id": (int, range(1, len(kernels) + 1))})
+        )
+        columns = {"kernel_id": (int, result.kernel + 1), "new_weight": (float, result.weight)}
+        job.write_events(p.EVENTS, events, columns, Style.CATALOG)
+        if job.wants(p.REPORT):
+            drawing = job.step(tr("Drawing the report"), 0.95)
+            page = condensation_report(result, events.catalog, job.summary(), drawing)
+            job.write_text(p.REPORT, page)
+        return {
+            "N_EVENTS": int(kernels.n_events.sum()),
+            "KERNELS": len(kernels),
+            "ASSIGNED_KERNELS": assigned,
+            "COMPRESSION": 1 - len(kernels) / len(events.catalog),
+        }
