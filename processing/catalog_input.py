@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
@@ -40,6 +41,9 @@ from .catalog_sources import FileRows, LayerRows
 __all__ = ["CatalogInput", "add_catalog_parameters", "read_catalog"]
 
 EventRow = tuple[list[Any], "QgsGeometry | None", "int | None"]
+
+# JSON, XML, a GeoPackage, an archive, or a table with a column of geometry.
+_GIS_START = re.compile(r"\s*[{<]|SQLite|.*(ustar|\b_?WKT)", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +129,9 @@ def _open(
         value = value.source
     if isinstance(value, QgsProperty):
         value = value.valueAsString(context.expressionContext())[0]
-    layer = algorithm.parameterAsVectorLayer({**parameters, name: value}, name, context)
+    layer = None
+    if partial or not _is_packed_catalog(value):
+        layer = algorithm.parameterAsVectorLayer({**parameters, name: value}, name, context)
     if layer is None and isinstance(value, str) and os.path.isfile(value):
         if partial:
             raise _not_as_meant(value)
@@ -153,6 +159,14 @@ def _open(
     if source is None:
         raise FaultNetError(algorithm.invalidSourceError(parameters, name))
     return LayerRows(source, layer, choices, progress)
+
+
+def _is_packed_catalog(value: Any) -> bool:
+    """Tell a gzipped catalog, beside which GDAL would leave a file, from gzipped GIS data."""
+    if not (isinstance(value, str) and value.lower().endswith(".gz") and os.path.isfile(value)):
+        return False
+    source = open_source(value)
+    return recognise(source) is not formats()[FALLBACK] or not _GIS_START.match(source.head)
 
 
 def _not_as_meant(path: str) -> FaultNetError:

@@ -23,6 +23,7 @@ from qgis.core import (
 
 from ..algorithms.language import tr
 from ..algorithms.tables.columns import Choices
+from .settings import Settings
 
 _FIELD_ROLES = {
     "X_FIELD": "x",
@@ -108,22 +109,20 @@ def read_choices(
     needs_time: bool,
 ) -> Choices:
     """Return the overrides that the user set."""
-    options = {
-        key: values[algorithm.parameterAsEnum(parameters, prefix + key, context)]
-        for key, values in _OPTIONS.items()
-    }
+    settings = Settings(algorithm, parameters, context)
+    options = {key: settings.choice(prefix + key, values) for key, values in _OPTIONS.items()}
     return Choices(
         columns={
-            role: algorithm.parameterAsString(parameters, prefix + key, context)
+            role: settings.text(prefix + key)
             for key, role in _FIELD_ROLES.items()
             if algorithm.parameterDefinition(prefix + key)
         },
-        crs=crs_text(algorithm.parameterAsCrs(parameters, prefix + "SOURCE_CRS", context)),
+        crs=crs_text(settings.crs(prefix + "SOURCE_CRS")),
         xy_unit=options["XY_UNIT"],
         depth_unit=options["DEPTH_UNIT"],
         depth_direction=options["DEPTH_DIRECTION"],
         depth_from_z=bool(algorithm.parameterDefinition(prefix + "DEPTH_FROM_Z"))
-        and algorithm.parameterAsBoolean(parameters, prefix + "DEPTH_FROM_Z", context),
+        and settings.flag(prefix + "DEPTH_FROM_Z"),
         date_order=options["DATE_ORDER"],
         needs_time=needs_time,
     )

@@ -22,21 +22,6 @@ from ..algorithms.language import tr
 _STEPS = 60
 
 
-def wraps(extent: Extent, crs_text: str, context: QgsCoordinateTransformContext) -> bool:
-    """Tell whether an extent runs past the edge of its projection, as a world map's view may."""
-    crs, wgs84 = QgsCoordinateReferenceSystem(crs_text), QgsCoordinateReferenceSystem(WGS84)
-    if not crs.isValid() or crs.isGeographic():
-        return False
-    there, back = (QgsCoordinateTransform(*pair, context) for pair in ((crs, wgs84), (wgs84, crs)))
-    west, south, east, north = extent
-    sides = [QgsPointXY(x, (south + north) / 2) for x in (west, east)]
-    try:
-        moves = [back.transform(there.transform(side)).distance(side) for side in sides]
-    except QgsCsException:
-        return True
-    return max(moves) > abs(east - west) / _STEPS
-
-
 def in_degrees(extent: Extent, crs_text: str, context: QgsCoordinateTransformContext) -> Extent:
     """Return west, south, east and north. East is over 180 across the antimeridian."""
     west, south, east, north = extent

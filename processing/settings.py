@@ -30,7 +30,11 @@ class Settings:
         parameters: dict[str, Any],
         context: QgsProcessingContext,
     ) -> None:
-        self.algorithm, self.parameters, self.context = algorithm, parameters, context
+        self.algorithm, self.context = algorithm, context
+        # An untouched widget gives NULL, which QGIS would read as a value rather than as unset.
+        self.parameters = {
+            name: None if is_null(value) else value for name, value in parameters.items()
+        }
 
     def integer(self, name: str) -> int:
         value = self.number(name)

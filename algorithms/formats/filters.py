@@ -9,7 +9,7 @@ from typing import Union
 
 import numpy as np
 
-from ..catalog.projection import WGS84, crs_kind
+from ..catalog.projection import WGS84, crs_kind, transform
 from ..errors import FaultNetError
 from ..language import tr
 from ..tables.dates import parse_times
@@ -130,13 +130,26 @@ def _outside(values: np.ndarray, low: float | None, high: float | None) -> np.nd
     return (values < low - _SLACK) | (values > high + _SLACK)
 
 
+def _map_copies(extent: Extent, crs: str) -> list[float]:
+    """Return the shift in x of each copy of the map that an extent reaches past the map's edge."""
+    west, south, east, north = extent
+    if not crs_kind(crs).projected:
+        return [0.0]
+    points = np.column_stack([np.linspace(west, east, 17), np.full(17, (south + north) / 2)])
+    moves = points - transform(transform(points, crs, WGS84), WGS84, crs)
+    km = np.abs(moves) * crs_kind(crs).unit_km
+    return [0.0, *np.unique(moves[(km[:, 0] > 1000) & (km[:, 1] < 1), 0].round(3))]
+
+
 def _outside_extent(events: Events, extent: Extent, crs: str) -> np.ndarray:
     west, south, east, north = extent
     frame = events.catalog.frame
     xy_km = events.hypocenters[:, :2]
     x, y = (xy_km / frame.map_unit_km if frame.is_local else frame.to_crs(xy_km, crs)).T
     if frame.is_local or not crs_kind(crs).geographic:
-        return _outside(x, *sorted((west, east))) | _outside(y, south, north)
+        shifts = [0.0] if frame.is_local else _map_copies(extent, crs)
+        beside = np.all([_outside(x + shift, *sorted((west, east))) for shift in shifts], axis=0)
+        return beside | _outside(y, south, north)
     if max(abs(west), abs(east)) > 720 or max(abs(south), abs(north)) > 360:
         raise FaultNetError(
             tr("The extent (EXTENT) is not in degrees. Add its CRS after it, as in [EPSG:32611].")

@@ -10,6 +10,9 @@ from ..progress import Progress
 from ..tables.columns import Choices
 from ..tables.table import Table
 
+ERROR_MODES = ("checked", "as_written", "ignored")
+"""What may be done with a file's location errors."""
+
 
 @dataclass(frozen=True)
 class Source:
@@ -23,6 +26,8 @@ class Source:
     seed: int = 0
     sheet: str = ""
     """The sheet of a workbook; empty for the first that holds a catalog."""
+    errors: str = "checked"
+    """One of `ERROR_MODES`."""
 
 
 @dataclass(frozen=True)

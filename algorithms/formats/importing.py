@@ -19,7 +19,7 @@ from ..tables.interpret import Reading, interpret
 from ..tables.table import Note
 from .events import Events, gather
 from .filters import Extent, Filters, Moment, apply_filters, as_time
-from .format import Format, Source
+from .format import ERROR_MODES, Format, Source
 from .paths import matching_files
 from .recognition import format_named, open_source, recognise
 from .repeats import find_repeats, with_distinct_ids
@@ -50,6 +50,7 @@ def read_catalog(
     confidence: float | None = None,
     h_error_km: float | None = None,
     v_error_km: float | None = None,
+    errors: str = "checked",
     start: Moment | None = None,
     end: Moment | None = None,
     min_mag: float | None = None,
@@ -79,6 +80,8 @@ def read_catalog(
         confidence: The level of the files' location errors in percent, if not the format's own.
         h_error_km: The 1σ error along x and y of events that have none.
         v_error_km: The same for depth. If only one of the two is given, it serves for both.
+        errors: "checked" mends QuakeML's slips of unit, "as_written" does not, and "ignored"
+            leaves every event with the default errors.
         start: The earliest origin time, in UTC unless it has a zone.
         end: Events at or after this time are left out. Other limits are inclusive.
         extent: West, south, east and north. West is greater than east across the antimeridian.
@@ -96,6 +99,12 @@ def read_catalog(
         raise FaultNetError(
             tr("The confidence level (CONFIDENCE) is a percentage below 100, such as 68 or 95.")
         )
+    if errors not in ERROR_MODES:
+        raise FaultNetError(
+            tr("“{value}” is not one of: {allowed}.").format(
+                value=errors, allowed=", ".join(ERROR_MODES)
+            )
+        )
     limits = (min_mag, max_mag, min_depth_km, max_depth_km, extent, extent_crs, max_error_km)
     filters = Filters(as_time(start), as_time(end), *limits, keep_blasts)
     choices = Choices(
@@ -108,9 +117,10 @@ def read_catalog(
         needs_time=filters.start is not None or filters.end is not None,
         confidence=confidence,
         default_error_km=_default_error(h_error_km, v_error_km),
+        ignore_errors=errors == "ignored",
     )
     stated = format_named(format) if format else None
-    sources = [open_source(path, confidence, seed, sheet) for path in files]
+    sources = [open_source(path, confidence, seed, sheet, errors) for path in files]
     notes: list[Note] = []
     events = _read_files(sources, stated, choices, notes, span(progress, 0, 0.9))
     if len(files) > 1 and not keep_repeats:
@@ -172,7 +182,7 @@ def _read_files(
 def _read_file(source: Source, format: Format, user: Choices, progress: Progress) -> Reading:
     content = format.read(source, span(progress, 0, 0.7))
     reading = interpret(content.table, content.settle(user), progress=span(progress, 0.7, 1))
-    convention = [Note(content.convention)] if content.convention else []
+    convention = [Note(content.convention)] if content.convention and not user.ignore_errors else []
     return replace(reading, notes=[*convention, *reading.notes])
 
 

@@ -55,9 +55,18 @@ class OriginErrors:
     """The errors of N origins, in km, with slips of unit mended."""
 
     def __init__(
-        self, values: Mapping[str, np.ndarray], lat: np.ndarray, level: float | None, warn: Warn
+        self,
+        values: Mapping[str, np.ndarray],
+        lat: np.ndarray,
+        level: float | None,
+        warn: Warn,
+        check: bool = True,
     ) -> None:
-        """Take (N,) numbers for each key of `PATHS`; `level` overrides the stated confidence."""
+        """Take (N,) numbers for each key of `PATHS`; `level` overrides the stated confidence.
+
+        Without `check`, every number is taken as written.
+        """
+        self._check = check
         self._values, self._level, self._warn = values, level, warn
         self._depth = self._interval("depth") / 1e3
         self._lonlat = np.column_stack([self._interval("lon"), self._interval("lat")])
@@ -67,11 +76,15 @@ class OriginErrors:
         circle = self._lengths("radius", "radius") / 1e3
         circle = np.where(np.isnan(circle), self._lengths("long", "long") / 1e3, circle)
         self._ellipse = np.where(self._is_ellipse[:, None], ellipse, circle)
-        self._mend_metres()
-        self._mend_degrees(lat)
+        in_km = np.zeros(len(lat), dtype=bool)
+        if check:
+            self._mend_metres()
+            in_km = self._degrees_that_are_km()
+        scale = _KM_PER_DEGREE * np.column_stack([np.cos(np.radians(lat)), np.ones(len(lat))])
+        self._lonlat[~in_km] *= scale[~in_km]
 
     def covariances(self) -> np.ndarray:
-        """Return (N, 3, 3) km² from the fullest description that holds up; NaN where none does."""
+        """Return (N, 3, 3) km² from the fullest description that holds up; NaN on unknown axes."""
         along_axes = np.column_stack([self._lonlat, self._depth])
         along_axes /= np.column_stack(
             [self._sigmas(f"{name}_level", 1) for name in ("lon", "lat", "depth")]
@@ -91,18 +104,10 @@ class OriginErrors:
 
         angles = np.column_stack([self._values[key] for key in ("azimuth", "plunge", "rotation")])
         ellipsoid = ellipsoid_matrices(self._ellipsoid, angles)
-        usable = np.isfinite(ellipsoid).all(axis=(1, 2)) & ~self._misturned(ellipsoid, complete)
+        usable = np.isfinite(ellipsoid).all(axis=(1, 2))
+        if self._check:
+            usable &= ~self._misturned(ellipsoid, complete)
         covariance[usable] = self._one_sigma(ellipsoid, ellipsoid[:, 2, 2], self._depth**2)[usable]
-
-        unknown = ~(complete | usable)
-        self._warn(
-            tr(
-                "Events with only a horizontal or only a depth error are taken to have none: "
-                "{count} ({where}). To give them one, set H_ERROR_KM and V_ERROR_KM."
-            ),
-            unknown & np.isfinite(covariance[:, [0, 2], [0, 2]]).any(axis=1),
-        )
-        covariance[unknown] = np.nan
         return covariance
 
     def _lengths(self, *keys: str) -> np.ndarray:
@@ -134,7 +139,7 @@ class OriginErrors:
         """
         dimensions = region.shape[1]
         factors = self._sigmas("level", dimensions)
-        if self._level is None:
+        if self._level is None and self._check:
             usual = sigmas(_ONE_SIGMA_PERCENT, dimensions)
             factors[(factors == 1) & (np.abs(np.sqrt(square / on_axes) / usual - 1) < 0.1)] = usual
         return region / factors[:, None, None] ** 2
@@ -179,7 +184,7 @@ class OriginErrors:
             large_ellipsoid,
         )
 
-    def _mend_degrees(self, lat: np.ndarray) -> None:
+    def _degrees_that_are_km(self) -> np.ndarray:
         north_km = self._lonlat[:, 1] * _KM_PER_DEGREE
         width = np.where(np.isnan(self._ellipse[:, 0]), self._ellipsoid[:, 0], self._ellipse[:, 0])
         in_km = north_km > 10 * width
@@ -187,8 +192,6 @@ class OriginErrors:
         alone = np.isnan(width) & np.isfinite(north_km + self._depth)
         if (north_km > 30 * self._depth)[alone].sum() > alone.sum() / 2:
             in_km |= alone
-        scale = _KM_PER_DEGREE * np.column_stack([np.cos(np.radians(lat)), np.ones(len(lat))])
-        self._lonlat[~in_km] *= scale[~in_km]
         self._slip(
             tr(
                 "Latitude and longitude errors far larger than the same event's other errors must "
@@ -196,6 +199,7 @@ class OriginErrors:
             ),
             in_km,
         )
+        return in_km
 
     def _misturned(self, ellipsoid: np.ndarray, replaceable: np.ndarray) -> np.ndarray:
         """Return which ellipsoids to set aside because their angles contradict the other errors."""
@@ -207,7 +211,7 @@ class OriginErrors:
         # Where an exporter's angles are mostly wrong, the rest fit only by chance.
         if wrong.sum() > checked.sum() / 2:
             wrong = checked
-        self._warn(
+        self._slip(
             tr(
                 "The ellipsoids' angles contradict the same events' horizontal and depth errors, "
                 "which are used instead: {count} ({where})."
@@ -217,5 +221,5 @@ class OriginErrors:
         return wrong
 
     def _slip(self, message: str, events: np.ndarray) -> None:
-        advice = tr("Check the errors in the layer; CONFIDENCE sets their level.")
+        advice = tr("To overrule this, set ERRORS to As written or Ignored.")
         self._warn(f"{message} {advice}", events)

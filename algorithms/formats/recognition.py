@@ -25,10 +25,22 @@ def formats() -> dict[str, Format]:
 
 
 def open_source(
-    path: str | Path, confidence: float | None = None, seed: int = 0, sheet: str = ""
+    path: str | Path,
+    confidence: float | None = None,
+    seed: int = 0,
+    sheet: str = "",
+    errors: str = "checked",
 ) -> Source:
     """Return a file as readers take it."""
-    return Source(Path(path), read_head(path), confidence, seed, sheet)
+    head = read_head(path)
+    if Path(path).name.lower().endswith((".scat", ".loc.hdr")):
+        raise FaultNetError(
+            tr(
+                "{path} only accompanies a NonLinLoc location. Choose {name} instead: the .scat "
+                "samples beside it are then read too."
+            ).format(path=path, name=Path(path).with_suffix(".hyp").name)
+        )
+    return Source(Path(path), head, confidence, seed, sheet, errors)
 
 
 def recognise(source: Source) -> Format:

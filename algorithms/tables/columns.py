@@ -39,6 +39,8 @@ class Choices:
     """The level in percent of errors along the axes; None for 1σ. Covariances are always 1σ."""
     default_error_km: tuple[float, float] | None = None
     """The horizontal and the vertical 1σ error of events that lack them."""
+    ignore_errors: bool = False
+    """Whether to read no location errors, so that every event lacks them."""
 
     def __post_init__(self) -> None:
         for value, allowed in (

@@ -8,6 +8,14 @@ from dataclasses import dataclass
 
 UNIT_KM = {"km": 1.0, "m": 1e-3, "ft": 0.3048e-3, "mi": 1.609344, "cm": 1e-5, "mm": 1e-6}
 
+
+def _errors(usual: str, axes: str) -> str:
+    """Return the usual names of an error, then each word for its axis beside each for an error."""
+    words = ("error", "err", "uncertainty", "unc", "sigma", "std")
+    pairs = [name for axis in axes.split() for word in words for name in (axis + word, word + axis)]
+    return " ".join(dict.fromkeys([*usual.split(), *pairs]))
+
+
 # For each role, its names in lower case without punctuation or unit, the most trusted first.
 _NAMES = {
     "lon": "longitude lon long lng evlo eventlongitude originlongitude lonr londd longitud "
@@ -37,11 +45,15 @@ _NAMES = {
     "type": "eventtype evtype etype type",
     "weight": "weight",
     "n_events": "nevents",
-    "h_error": "horizontalerror horizontaluncertainty erh errh eh herr herror horizerr",
-    "v_error": "deptherror depthuncertainty verticalerror verticaluncertainty erz errz ez zerr "
-    "zerror verr sigmaz",
-    "x_error": "xerror xerr errx erx ex sigmax",
-    "y_error": "yerror yerr erry ery ey sigmay",
+    "h_error": _errors(
+        "horizontalerror horizontaluncertainty erh errh eh", "horizontal horiz hor h xy"
+    ),
+    "v_error": _errors(
+        "deptherror depthuncertainty verticalerror verticaluncertainty erz errz ez",
+        "depth dep vertical vert z v",
+    ),
+    "x_error": _errors("xerror xerr errx erx ex", "x east easting"),
+    "y_error": _errors("yerror yerr erry ery ey", "y north northing"),
     "strike": "strike strike1 np1strike",
     "dip": "dip dip1 np1dip",
     "rake": "rake rake1 np1rake",

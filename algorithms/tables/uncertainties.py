@@ -16,15 +16,19 @@ _UNCONSTRAINED_KM = 31.61
 
 def read_covariances(columns: Columns, kept: np.ndarray, depth_unit_km: float) -> np.ndarray:
     """Return (N, 3, 3) km², NaN where unknown: from cov_*, else from errors along the axes."""
-    chosen = columns.is_chosen("h_error") or columns.is_chosen("v_error")
-    if not chosen and all(role in columns for role in ("cov_xx", "cov_yy", "cov_zz")):
+    roles: list[str] = []
+    if columns.choices.ignore_errors:
+        covariance = np.full((len(kept), 3, 3), np.nan)
+        columns.note(tr("The file's location errors are ignored (ERRORS)."))
+    elif _has_covariances(columns):
         roles, level = [role for role in COVARIANCE_ENTRIES if role in columns], tr("1σ")
         covariance = _full_covariances(columns, kept)
-        sigma = np.full((len(kept), 3), np.nan)
     else:
         sigma, roles, level = _axis_errors(columns, kept, depth_unit_km)
         covariance = sigma[:, :, None] ** 2 * np.eye(3)
-    unknown = np.isnan(covariance).any(axis=(1, 2))
+    missing = np.isnan(np.einsum("nii->ni", covariance))
+    unknown = missing.any(axis=1)
+    stated = np.where(missing[:, :, None] | missing[:, None, :], 0, covariance)[unknown]
     covariance[unknown] = np.nan
     if roles:
         columns.note(
@@ -34,11 +38,11 @@ def read_covariances(columns: Columns, kept: np.ndarray, depth_unit_km: float) -
                 count=(kept & ~unknown).sum(),
             )
         )
-    partial = (kept & unknown & np.isfinite(sigma).any(axis=1)).sum()
+    partial = (kept & unknown & ~missing.all(axis=1)).sum()
     if columns.choices.default_error_km:
         h, v = columns.choices.default_error_km
-        filled = np.where(np.isnan(sigma), [h, h, v], sigma)[unknown]
-        covariance[unknown] = filled[:, :, None] ** 2 * np.eye(3)
+        defaults = missing[unknown] * np.square([h, h, v])
+        covariance[unknown] = stated + defaults[:, :, None] * np.eye(3)
         columns.note(
             tr(
                 "Rows given a default 1σ error, {h:g} km horizontally or {v:g} km vertically, "
@@ -53,6 +57,14 @@ def read_covariances(columns: Columns, kept: np.ndarray, depth_unit_km: float) -
             ).format(count=partial)
         )
     return covariance
+
+
+def _has_covariances(columns: Columns) -> bool:
+    """Tell whether to read cov_*. Some of its axes are enough if there is no other error."""
+    if columns.is_chosen("h_error") or columns.is_chosen("v_error"):
+        return False
+    axes = [role in columns for role in ("cov_xx", "cov_yy", "cov_zz")]
+    return all(axes) or (any(axes) and not any(f"{axis}_error" in columns for axis in "hvxy"))
 
 
 def _axis_errors(
@@ -95,11 +107,10 @@ def _full_covariances(columns: Columns, kept: np.ndarray) -> np.ndarray:
         if row != column:
             values = np.nan_to_num(values)
         covariance[:, row, column] = covariance[:, column, row] = values
-    given = np.isfinite(covariance).all(axis=(1, 2))
-    variances = np.linalg.eigvalsh(covariance[given])
-    impossible = np.zeros(len(kept), dtype=bool)
-    impossible[given] = variances[:, 0] < -1e-6 * variances[:, 2]
-    covariance[~given | impossible] = np.nan
+    given = np.isfinite(np.einsum("nii->ni", covariance))
+    variances = np.linalg.eigvalsh(np.where(given[:, :, None] & given[:, None, :], covariance, 0))
+    impossible = variances[:, 0] < -1e-6 * variances[:, 2]
+    covariance[impossible] = np.nan
     impossible &= kept
     if impossible.any():
         columns.warn(

@@ -10,21 +10,20 @@ from tempfile import TemporaryDirectory
 import numpy as np
 from qgis.core import QgsProcessingParameterAuthConfig, QgsProcessingParameterString
 
-from ...algorithms.catalog.projection import WGS84
 from ...algorithms.errors import FaultNetError
 from ...algorithms.fdsn.client import Client
 from ...algorithms.fdsn.download import download
 from ...algorithms.fdsn.query import DEFAULT_DAYS, SERVICES, Query, searches
 from ...algorithms.formats.filters import as_time
+from ...algorithms.formats.format import ERROR_MODES
 from ...algorithms.formats.importing import Imported, read_catalog
 from ...algorithms.language import tr
 from .. import import_values as values
 from .. import parameters as p
 from .. import web
 from ..algorithm import Algorithm, Group, Results
-from ..degree_extent import in_degrees, wraps
+from ..degree_extent import in_degrees
 from ..events_layer import catalog_table
-from ..fields import is_null
 from ..job import Job
 from . import import_catalog as shared
 
@@ -75,7 +74,7 @@ class DownloadCatalog(Algorithm):
             p.explained(end, tr("Events at or after this time are left out. If not set, now.")),
             *as_in_import(shared.MIN_MAG, shared.MAX_MAG, shared.MIN_DEPTH, shared.MAX_DEPTH),
             *as_in_import(shared.MAX_ERROR, shared.KEEP_BLASTS),
-            *as_in_import(shared.CONFIDENCE, shared.H_ERROR, shared.V_ERROR),
+            *as_in_import(shared.CONFIDENCE, shared.H_ERROR, shared.V_ERROR, shared.ERRORS),
             *p.advanced(p.explained(login, tr("For a service that wants a login."))),
             p.layer_output(p.OUTPUT, tr("Downloaded catalog"), tr("In order of time."), p.POINTS),
         )
@@ -93,7 +92,7 @@ class DownloadCatalog(Algorithm):
         extent, extent_crs = values.extent(job, shared.EXTENT)
         context = job.context.transformContext()
         query = Query(
-            _text(job, URL) or job.choice(SERVICE, list(SERVICES.values())),
+            job.text(URL).strip() or job.choice(SERVICE, list(SERVICES.values())),
             _time(job, shared.START),
             _time(job, shared.END),
             extent and in_degrees(extent, extent_crs, context),
@@ -101,14 +100,13 @@ class DownloadCatalog(Algorithm):
             (values.number(job, shared.MIN_DEPTH), values.number(job, shared.MAX_DEPTH)),
         )
         wanted = searches(query)
-        if extent and wraps(extent, extent_crs, context):
-            extent, extent_crs = query.extent, WGS84  # No event's x lies past the edge.
         read = partial(
             read_catalog,
             format="quakeml",
             confidence=values.number(job, shared.CONFIDENCE),
             h_error_km=values.number(job, shared.H_ERROR),
             v_error_km=values.number(job, shared.V_ERROR),
+            errors=job.choice(shared.ERRORS, ERROR_MODES),
             start=query.start,
             end=query.end,
             extent=extent,
@@ -117,7 +115,7 @@ class DownloadCatalog(Algorithm):
             keep_blasts=job.flag(shared.KEEP_BLASTS),
             keep_repeats=True,  # None is left, and close events must not be taken for one.
         )
-        client = Client(partial(web.fetch, authentication=_text(job, AUTHENTICATION)), job.inform)
+        client = Client(partial(web.fetch, authentication=job.text(AUTHENTICATION)), job.inform)
         progress = job.step(tr("Downloading"), 0.85)
         for search in wanted:
             job.inform(tr("Query: {url}").format(url=search.url()))
@@ -138,8 +136,3 @@ class DownloadCatalog(Algorithm):
 def _time(job: Job, name: str) -> datetime | None:
     time = as_time(values.moment(job, name))
     return None if time is None else time.astype("datetime64[ms]").item()
-
-
-def _text(job: Job, name: str) -> str:
-    """An untouched widget gives NULL, which QGIS does not read as empty text."""
-    return "" if is_null(job.parameters.get(name)) else job.text(name).strip()

@@ -11,6 +11,7 @@ from qgis.core import (
     QgsProcessingParameterString,
 )
 
+from ...algorithms.formats.format import ERROR_MODES
 from ...algorithms.formats.importing import read_catalog
 from ...algorithms.formats.recognition import formats
 from ...algorithms.language import tr
@@ -25,6 +26,7 @@ START, END, EXTENT, MAX_ERROR = "START", "END", "EXTENT", "MAX_ERROR_KM"
 MIN_MAG, MAX_MAG, MIN_DEPTH, MAX_DEPTH = "MIN_MAG", "MAX_MAG", "MIN_DEPTH", "MAX_DEPTH"
 KEEP_BLASTS, KEEP_REPEATS, FORMAT, SHEET = "KEEP_BLASTS", "KEEP_REPEATS", "FORMAT", "SHEET"
 CONFIDENCE, H_ERROR, V_ERROR = "CONFIDENCE", "H_ERROR_KM", "V_ERROR_KM"
+ERRORS = "ERRORS"
 AUTOMATIC = "auto"
 
 
@@ -94,7 +96,13 @@ class ImportCatalog(Algorithm):
         level = tr("Such as 95. If not set, it is the format's own, or 1σ for a plain table.")
         default = tr("For events that have none. If only one default is set, it serves for both.")
         repeats = tr("Keeps an event even though an earlier file has it too.")
+        errors = tr(
+            "Checked mends QuakeML errors that contradict each other, as by a slip of unit, and "
+            "warns of it. Ignored gives every event the default errors."
+        )
+        modes = [tr("Checked"), tr("As written"), tr("Ignored")]
         return [
+            p.choice(ERRORS, tr("The files' location errors"), errors, modes),
             values.optional_number(
                 CONFIDENCE, tr("Confidence level of the files' errors (%)"), level, 1, 99.999
             ),
@@ -108,7 +116,6 @@ class ImportCatalog(Algorithm):
         ]
 
     def perform(self, job: Job) -> Results:
-        job.crs("SOURCE_CRS")  # Refuses one that is not known.
         choices = read_choices(self, job.parameters, job.context, "", needs_time=False)
         extent, extent_crs = values.extent(job, EXTENT)
         format = job.text(FORMAT)
@@ -125,6 +132,7 @@ class ImportCatalog(Algorithm):
             confidence=values.number(job, CONFIDENCE),
             h_error_km=values.number(job, H_ERROR),
             v_error_km=values.number(job, V_ERROR),
+            errors=job.choice(ERRORS, ERROR_MODES),
             start=values.moment(job, START),
             end=values.moment(job, END),
             min_mag=values.number(job, MIN_MAG),

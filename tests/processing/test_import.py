@@ -1,7 +1,10 @@
 """`importcatalog` as users run it, and the same files given to other algorithms."""
 
+import gzip
+
 import pytest
 from qgis.core import (
+    NULL,
     QgsProcessingFeatureSourceDefinition,
     QgsRectangle,
     QgsVectorFileWriter,
@@ -80,3 +83,23 @@ def test_fdsn_text_named_csv_is_read_as_its_format(tmp_path, network):
     assert len(rows(run("assignevents", INPUT=path, NETWORK=network)["OUTPUT"])) == 2
     layer = QgsProcessingFeatureSourceDefinition(str(path), featureLimit=1)
     assert "importcatalog" in refusal("assignevents", INPUT=layer, NETWORK=network)
+
+
+def test_untouched_widgets_are_unset(files, network):
+    names = ("SHEET", "X_FIELD", "SOURCE_CRS", "DEPTH_UNIT", "KEEP_BLASTS", "SEED", "ERRORS")
+    untouched = dict.fromkeys(names, NULL)
+    assert ids(run("importcatalog", INPUT=files, **untouched)) == "a b c e"
+    result = run("assignevents", INPUT=files[0], NETWORK=network, X_FIELD=NULL)
+    assert len(rows(result["OUTPUT"])) == 3
+
+
+def test_errors_can_be_ignored(files):
+    result = run("importcatalog", INPUT=files, ERRORS=2, H_ERROR_KM=3)
+    assert [row["cov_zz"] for row in rows(result["OUTPUT"])] == pytest.approx([9] * 4)
+
+
+def test_a_gzipped_input_gets_no_side_file(tmp_path, network):
+    path = tmp_path / "packed.csv.gz"
+    path.write_bytes(gzip.compress("\n".join([HEADER, *ROWS * 500]).encode()))
+    assert len(rows(run("assignevents", INPUT=path, NETWORK=network)["OUTPUT"])) == 2500
+    assert list(tmp_path.glob("packed*")) == [path]

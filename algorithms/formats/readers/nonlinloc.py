@@ -45,7 +45,7 @@ def _read(source: Source, progress: Progress) -> Content:
         )
     notes: list[Note] = []
     scatter = [_scatter_path(source.path, block, len(blocks) == 1) for block in located]
-    if any(scatter) and not _can_fit(notes):
+    if source.errors == "ignored" or (any(scatter) and not _can_fit(notes)):
         scatter = [None] * len(located)
 
     mixtures, fitted = [], 0

@@ -91,12 +91,13 @@ def _read(source: Source, progress: Progress) -> Content:
         table.numbers(_NAMES.index("latitude")),
         source.confidence,
         lambda message, events: warn(message, table.lines[events]),
+        check=source.errors == "checked",
     ).covariances()
     columns.update(covariance_columns(covariance))
     progress(1.0)
     return Content(
         Table(list(columns), list(columns.values()), table.lines, notes=notes),
-        _convention(source.confidence),
+        _convention(source.confidence, source.errors == "checked"),
         choices=Choices(depth_unit="m", depth_direction="down"),
     )
 
@@ -142,13 +143,15 @@ def _number(text: str) -> float:
     return number if math.isfinite(number) else math.nan
 
 
-def _convention(confidence: float | None) -> str:
+def _convention(confidence: float | None, checked: bool) -> str:
     order = tr(
         "Errors come from the ellipsoid, else from the depth error with the ellipse, the "
         "horizontal error, or the latitude and longitude errors."
     )
     if confidence is not None:
         level = tr("All are taken at {level:g}% confidence.").format(level=confidence)
+    elif not checked:
+        level = tr("Each is taken as written, at the confidence level that it states or else 1σ.")
     else:
         level = tr(
             "Each is at the confidence level that it states. With none it is 1σ, or a 68% region "

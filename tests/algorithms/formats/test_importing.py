@@ -190,3 +190,14 @@ def test_real_tables_agree_with_a_plain_reading(shared_data, name):
     assert_allclose(lonlat[:, 1], [float(row["latitude"]) for row in rows], atol=1e-7)
     assert_allclose(catalog.hypocenters[:, 2], [float(row["depth"]) for row in rows])
     assert "1989" not in name or np.nanmax(catalog.mag) == 6.9
+
+
+@pytest.mark.parametrize("sides", [(19.9e6, 20.2e6), (-20.2e6, -19.9e6), (59.98e6, 60.27e6)])
+def test_an_extent_may_run_past_the_maps_edge(path, sides):
+    extent = (sides[0], -5e6, sides[1], -4e6)
+    assert ids(read_catalog(path, extent=extent, extent_crs="EPSG:3857")) == "a b"
+
+
+def test_samples_point_to_their_location(tmp_path):
+    with pytest.raises(FaultNetError, match=r"Choose a\.loc\.hyp"):
+        read_catalog(write(tmp_path, "a.loc.scat", "\1" * 99))
