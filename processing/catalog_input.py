@@ -129,7 +129,7 @@ def _open(
         value = value.source
     if isinstance(value, QgsProperty):
         value = value.valueAsString(context.expressionContext())[0]
-    layer = None
+    layer: Any = None
     if partial or not _is_packed_catalog(value):
         layer = algorithm.parameterAsVectorLayer({**parameters, name: value}, name, context)
     if layer is None and isinstance(value, str) and os.path.isfile(value):

@@ -165,6 +165,16 @@ class Columns:
                 )
             )
 
+    def warn_of_doubtful_points(self, roles: Sequence[str]) -> None:
+        for role in roles:
+            if role in self and (cell := self.table.doubtful_point(self._index[role])):
+                self.warn(
+                    tr(
+                        "“{name}” has values such as {cell} among decimal commas, and their point "
+                        "is read as a decimal one. If it marks thousands, save the file without it."
+                    ).format(name=self.name(role), cell=cell)
+                )
+
     def _has_values(self, index: int) -> bool:
         cells = self.table.columns[index]
         if cells.dtype == object:

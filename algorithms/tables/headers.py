@@ -52,8 +52,8 @@ _NAMES = {
         "deptherror depthuncertainty verticalerror verticaluncertainty erz errz ez",
         "depth dep vertical vert z v",
     ),
-    "x_error": _errors("xerror xerr errx erx ex", "x east easting"),
-    "y_error": _errors("yerror yerr erry ery ey", "y north northing"),
+    "x_error": _errors("xerror xerr errx erx ex", "x east easting lon long longitude"),
+    "y_error": _errors("yerror yerr erry ery ey", "y north northing lat latitude"),
     "strike": "strike strike1 np1strike",
     "dip": "dip dip1 np1dip",
     "rake": "rake rake1 np1rake",
@@ -114,6 +114,8 @@ def parse_header(name: str) -> Header:
             extras.append(unit)
     role, rank = _ROLES.get(key, ("", 0))
     unit = next((_UNITS[word] for word in extras if word in _UNITS), "")
+    if role in ("x_error", "y_error") and not unit and ("lon" in key or "lat" in key):
+        unit = "deg"
     opposite = {"lon": ("w", "west"), "lat": ("s", "south")}.get(role, ())
     usual = {"e", "east", "n", "north"}.intersection(extras)
     return Header(role, rank, unit, not usual and any(word in opposite for word in extras))

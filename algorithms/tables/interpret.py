@@ -90,6 +90,7 @@ def _locate(
     columns: Columns, points: Points | None, kept: np.ndarray, progress: Progress
 ) -> tuple[Epicenters, Frame, np.ndarray, float]:
     """Return every row's hypocenter and the unit of depth, and clear `kept` for rows with none."""
+    columns.warn_of_doubtful_points(("x", "y", "depth", "elevation", "z"))
     epicenters = read_epicenters(columns, points)
     progress(0.15)
     depths = find_depths(columns, points)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -12,6 +13,7 @@ from ..language import tr
 from .numbers import parse_numbers, uses_decimal_comma
 
 _EXAMPLES = 5
+_GROUPED = re.compile(r"[-+]?[1-9]\d{0,2}\.\d{3}")
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,13 @@ class Table:
         return text_column(
             ["" if cell != cell else repr(cell).removesuffix(".0") for cell in cells.tolist()]
         )
+
+    def doubtful_point(self, column: int) -> str:
+        """Return a cell such as 5.000 among decimal commas, if its point may mark thousands."""
+        if self.columns[column].dtype != object or not self._decimal_comma:
+            return ""
+        dotted = [cell for cell in self.columns[column] if "." in cell and "," not in cell]
+        return dotted[0] if dotted and all(map(_GROUPED.fullmatch, dotted)) else ""
 
     def where(self, rows: np.ndarray) -> str:
         """Name the first few rows of a mask, for a message."""

@@ -14,6 +14,7 @@ from .dates import NOT_A_TIME, clock_seconds, compose_times, parse_times
 _CLOCK_ROLES = ("hour", "minute", "second")
 _SHORT_CLOCK = re.compile(r"\d{1,5}(?=[.,]|$)")
 _MIDNIGHT = re.compile(r"[T ]0?0:00(:00([.,]0+)?)?Z?$")
+_ZONE = re.compile(r"(UTC|GMT) ?[-+−] ?0?[1-9]|(?i:local)|\b([A-Z]{1,2}[SD]T|[CEMW]ET|WIB)\b")
 _DAY_SECONDS = 86400
 
 
@@ -35,6 +36,13 @@ def read_times(columns: Columns, kept: np.ndarray) -> np.ndarray:
             )
         )
         columns.warn_of_unread(roles[0], np.isnat(times) & kept)
+        for name in filter(_ZONE.search, map(columns.name, roles)):
+            columns.warn(
+                tr(
+                    "“{name}” seems to name a time zone, but times that state none are read as "
+                    "UTC. Convert them, or end each with its offset, such as +09:00."
+                ).format(name=name)
+            )
     return times
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from statistics import NormalDist
 
 import numpy as np
@@ -12,6 +13,7 @@ from .columns import Columns
 from .headers import UNIT_KM
 
 _UNCONSTRAINED_KM = 31.61
+_LEVEL = re.compile(r"\d\s*%|[2-9]\s*-?(sig|σ|sd|std)", re.IGNORECASE)
 
 
 def read_covariances(columns: Columns, kept: np.ndarray, depth_unit_km: float) -> np.ndarray:
@@ -74,7 +76,9 @@ def _axis_errors(
 
     Errors are intervals along each axis, in the unit of their header or else that of depth.
     """
-    by_axis = "x_error" in columns and "y_error" in columns and not columns.is_chosen("h_error")
+    by_axis = not columns.is_chosen("h_error") and all(
+        role in columns and columns.header(role).unit != "deg" for role in ("x_error", "y_error")
+    )
     roles = ["x_error", "y_error", "v_error"] if by_axis else ["h_error", "h_error", "v_error"]
     usable = [role for role in roles if role in columns and columns.header(role).unit != "deg"]
     errors = np.full((len(kept), 3), np.nan)
@@ -82,6 +86,8 @@ def _axis_errors(
         values = columns.numbers(role) * UNIT_KM.get(columns.header(role).unit, depth_unit_km)
         errors[:, [other == role for other in roles]] = values[:, None]
     errors[~((errors > 0) & (errors < 1e6))] = np.nan  # 0 and -1 stand for "not computed".
+    for role in dict.fromkeys(usable):
+        _warn_of_doubts(columns, role, errors[kept, roles.index(role)], depth_unit_km)
     unconstrained = (errors[:, 2] == _UNCONSTRAINED_KM) & kept
     if unconstrained.any() and columns.name("v_error").casefold() == "deptherror":
         columns.note(
@@ -96,6 +102,25 @@ def _axis_errors(
         level = tr("{level:g}% intervals ({factor:.3g}σ)").format(level=confidence, factor=factor)
         errors /= factor
     return errors, list(dict.fromkeys(usable)), level
+
+
+def _warn_of_doubts(columns: Columns, role: str, km: np.ndarray, depth_unit_km: float) -> None:
+    """Warn of a column of errors whose unit or level may not be the one that is taken."""
+    name, km = columns.name(role), km[np.isfinite(km)]
+    if len(km) and not columns.header(role).unit and (depth_unit_km != 1 or np.median(km) > 50):
+        columns.warn(
+            tr(
+                "“{name}” states no unit and takes that of depth, which makes its median {km:g} "
+                "km. If that is wrong, add (m) or (km) to its name, or import with ERRORS ignored."
+            ).format(name=name, km=np.median(km))
+        )
+    if _LEVEL.search(name) and not columns.choices.confidence:
+        columns.warn(
+            tr(
+                "“{name}” names a confidence level, but is taken as 1σ. To scale it, import with "
+                "CONFIDENCE set."
+            ).format(name=name)
+        )
 
 
 def _full_covariances(columns: Columns, kept: np.ndarray) -> np.ndarray:

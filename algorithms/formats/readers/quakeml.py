@@ -53,7 +53,7 @@ def _recognises(source: Source) -> bool:
 
 def _read(source: Source, progress: Progress) -> Content:
     rows, lines, errors = [], [], array("d")
-    deleted, guessed, unread = [], [], []
+    deleted, guessed, guessed_mag, unread = [], [], [], []
     for event in read_records(source.path, "event", _shape(), span(progress, 0, 0.95)):
         kind = event.text("type").replace("_", " ")
         if kind.lower() == "not existing":
@@ -62,7 +62,9 @@ def _read(source: Source, progress: Progress) -> Content:
         origin, sure = _preferred(event, "origin", "preferredOriginID")
         if not sure:
             guessed.append(event.line)
-        magnitude, _ = _preferred(event, "magnitude", "preferredMagnitudeID", _id(origin))
+        magnitude, sure = _preferred(event, "magnitude", "preferredMagnitudeID", _id(origin))
+        if not sure:
+            guessed_mag.append(event.line)
         mechanism, _ = _preferred(event, "focalMechanism", "preferredFocalMechanismID")
         place = [origin.text(name, "value") for name in _ORIGIN]
         rows.append((_id(event), kind, *place, magnitude.text("mag", "value"), *_plane(mechanism)))
@@ -84,6 +86,10 @@ def _read(source: Source, progress: Progress) -> Content:
     warn(
         tr("Events whose preferred origin is not given take their first: {count} ({where})."),
         guessed,
+    )
+    warn(
+        tr("Events whose preferred magnitude is not given take their first: {count} ({where})."),
+        guessed_mag,
     )
     warn(tr("Errors that are not numbers are ignored: {count} ({where})."), unread)
     covariance = OriginErrors(

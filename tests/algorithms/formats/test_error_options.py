@@ -62,3 +62,12 @@ def test_confidence_replaces_a_formats_convention(tmp_path, key, h, v):
 def test_names_of_errors(tmp_path, names):
     path = write(tmp_path, "a.csv", f"lon,lat,depth,{names}", "8,46,5,0.5,2")
     assert_allclose(deviations(read_catalog(path))[0], (0.5, 0.5, 2))
+
+
+@pytest.mark.parametrize(
+    "names, expected",
+    [("lat_error_km,lon_error_km", (2, 1, 3)), ("lat_error,lon_error", (4, 4, 3))],
+)
+def test_errors_of_latitude_and_longitude_need_a_length(tmp_path, names, expected):
+    path = write(tmp_path, "a.csv", f"lon,lat,depth,{names},erz,erh", "8,46,5,1,2,3,4")
+    assert_allclose(deviations(read_catalog(path))[0], expected)

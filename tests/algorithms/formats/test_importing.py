@@ -201,3 +201,21 @@ def test_an_extent_may_run_past_the_maps_edge(path, sides):
 def test_samples_point_to_their_location(tmp_path):
     with pytest.raises(FaultNetError, match=r"Choose a\.loc\.hyp"):
         read_catalog(write(tmp_path, "a.loc.scat", "\1" * 99))
+
+
+@pytest.mark.parametrize(
+    "header, row, words",
+    [
+        ("lon,lat,depth_m,erh,erz", "8,46,5000,0.5,1", "median 0.0005 km"),
+        ("lon,lat,depth,erh,erz", "8,46,5,500,900", "median 500 km"),
+        ("lon,lat,depth,erh (95%),erz", "8,46,5,1,2", "CONFIDENCE"),
+        ("time (JST),lon,lat,depth", "2019-01-01 09:00,138,36,5", "time zone"),
+        ("Time (UTC+8),lon,lat,depth", "2019-01-01 09:00,121,24,5", "time zone"),
+        ("lon;lat;depth (m)", "8,5;46,1;5.000", "thousands"),
+        ("Time (UTC),lon,lat,depth,erh,erz", "2019-01-01 09:00,8,46,5.000,1,2", ""),
+    ],
+)
+def test_doubtful_readings_are_warned_of(tmp_path, header, row, words):
+    notes = read_catalog(write(tmp_path, "a.csv", header, row)).notes
+    warnings = " ".join(note.text for note in notes if note.warning)
+    assert words in warnings and bool(words) == bool(warnings)

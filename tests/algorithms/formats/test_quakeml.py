@@ -217,3 +217,9 @@ def test_the_swiss_catalog(shared_data):
     assert len(reading.catalog) == 1142
     assert "divided by 1,000: 278" in warnings and "not degrees, and are read so: 1016" in warnings
     assert np.nanmax(deviations(reading)) == pytest.approx(20)
+
+
+def test_a_guessed_magnitude_is_warned_of(load):
+    mags = "".join(tags(magnitude=tags(mag=tags(value=mag))) for mag in (5, 6))
+    reading, warnings = load(document(origin() + mags))
+    assert reading.catalog.mag.tolist() == [5] and "preferred magnitude" in warnings
