@@ -23,8 +23,8 @@ from .pool import Mergers
 NEGLIGIBLE = 7.0
 """A block counts in a gain unless all three kernels are provably below e⁻⁷ of the mixture."""
 
-_TERMS_AT_ONCE = 23_000
-"""Stays in the cache, and below the size at which OpenBLAS starts threads of its own."""
+_TERMS_AT_ONCE = 250_000
+"""Enough that threads spend their time in numpy, where they run side by side."""
 _CALL = 300
 """Evaluating so many blocks for one pair takes as long as setting up one more product."""
 
@@ -58,7 +58,7 @@ class GlobalGains:
         self._from_centred = np.eye(4)
         self._from_centred[:3, 3] = events.points.mean(axis=0)
         centred = blocks.xyz1[:, :3].transpose(1, 0, 2) - self._from_centred[:3, 3, None, None]
-        self._features = np.concatenate([quadratic_features(centred), log_density[None]])
+        self._features = np.stack([*quadratic_features(centred), log_density], axis=1)
         self._least_rest = (self._background / self._density).astype(np.float32)
         self._weight = blocks.weight.astype(np.float32)
 
@@ -98,7 +98,7 @@ class GlobalGains:
         """Take note that the trial's merger is made."""
         log_density = np.log(trial.density)
         self._density[trial.block] = trial.density
-        self._features[10, trial.block] = log_density
+        self._features[trial.block, 10] = log_density
         self._cutoff[trial.block] = log_density.min(axis=1) - NEGLIGIBLE
         self._least_rest[trial.block] = self._background[trial.block] / trial.density
 
@@ -128,8 +128,10 @@ class GlobalGains:
         for start in range(0, len(blocks), step):
             report()
             part = blocks[start : start + step]
-            share = (rows @ self._features[:, part].reshape(11, -1)).astype(np.float32)
-            np.exp(share, out=share)
+            # A product for each block: on one large product OpenBLAS would start threads.
+            share = np.empty((len(rows), len(part), BLOCK))
+            np.matmul(rows, self._features[part], out=share.transpose(1, 0, 2))
+            share = np.exp(share.reshape(len(rows), -1), dtype=np.float32)
             ratio = share[count : 2 * count]
             np.subtract(1 - share[2 * count :], ratio, out=ratio)
             np.maximum(ratio, self._least_rest[part].ravel(), out=ratio)

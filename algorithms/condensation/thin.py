@@ -26,7 +26,8 @@ def thin(catalog: Catalog, cell_km: float, *, seed: int = 0) -> Catalog:
     cell = np.floor(events.hypocenters / cell_km + 1e-9)
     # In single precision, so that equal errors stay equal whatever their axes.
     variance = np.nan_to_num(isotropic_variance(events), nan=np.inf).astype(np.float32)
-    order = np.lexsort([np.random.default_rng(seed).random(len(events)), variance, *cell.T])
+    lot = np.random.default_rng(seed).random(len(events))
+    order = np.lexsort(np.vstack([lot, variance, cell.T]))
     starts = np.flatnonzero(np.diff(cell[order], axis=0, prepend=np.nan).any(axis=1))
     n_events = np.zeros(len(events))
     n_events[order[starts]] = np.diff(starts, append=len(events))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date, datetime, timezone
 from typing import Union
 
@@ -74,6 +74,9 @@ def apply_filters(events: Events, filters: Filters, notes: list[Note]) -> Events
     """Return the events that pass, and note how many each filter removes of those left."""
     kept = np.ones(len(events), dtype=bool)
     lines = []
+    if not filters.keep_blasts and events.blast.all():
+        filters = replace(filters, keep_blasts=True)
+        notes.append(Note(tr("Every event is a blast or an explosion, so they are kept."), True))
     for reason, fails, warning in _tests(events, filters):
         count = (kept & fails).sum()
         kept &= ~fails

@@ -29,18 +29,17 @@ class Bounds:
         return cls(centre, np.ascontiguousarray((high - low).T / 2), axes)
 
     def take(self, which: np.ndarray | slice) -> Bounds:
-        return Bounds(self.centre[:, which], self.half[:, which], self.axes)
+        centre, half = (np.ascontiguousarray(rows[:, which]) for rows in (self.centre, self.half))
+        return Bounds(centre, half, self.axes)
 
     def span(self, affine: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Map the boxes through (K, 3, 4) affine maps.
 
         Returns the magnitude of each image's centre and its half extent, both (K, 3, M).
         """
-        rows = affine.reshape(-1, 4)
-        shape = (len(affine), 3, self.half.shape[1])
-        middle = rows @ self.centre
-        reach = np.abs(rows[:, :3] @ self.axes) @ self.half
-        return np.abs(middle, out=middle).reshape(shape), reach.reshape(shape)
+        # A product for each map: on one large product OpenBLAS would start threads.
+        middle = affine @ self.centre
+        return np.abs(middle, out=middle), np.abs(affine[:, :, :3] @ self.axes) @ self.half
 
     def least_square(self, affine: np.ndarray) -> np.ndarray:
         """Return a (K, M) lower bound of |A x|² over each box."""

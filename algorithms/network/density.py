@@ -99,7 +99,8 @@ class Mixture:
         self._affine, self._peak = standardise(
             faults.weight, faults.mean, *np.linalg.eigh(faults.covariance)
         )
-        to_cube = np.linalg.inv(backgrounds.half_edges).transpose(0, 2, 1) / (1 + ON_THE_FACE)
+        edges = backgrounds.half_edges
+        to_cube = edges / ((1 + ON_THE_FACE) * (edges**2).sum(axis=2, keepdims=True))
         self._to_cube = np.concatenate([to_cube, to_cube @ -backgrounds.centre[:, :, None]], axis=2)
         self._level = np.log(backgrounds.weight / backgrounds.volume)
 

@@ -219,3 +219,11 @@ def test_doubtful_readings_are_warned_of(tmp_path, header, row, words):
     notes = read_catalog(write(tmp_path, "a.csv", header, row)).notes
     warnings = " ".join(note.text for note in notes if note.warning)
     assert words in warnings and bool(words) == bool(warnings)
+
+
+def test_a_catalog_of_blasts_alone_is_kept_with_a_warning(tmp_path):
+    path = tmp_path / "blasts.csv"
+    path.write_text("lon,lat,depth,type\n10,45,0.1,qb\n10.1,45,0.2,explosion\n")
+    imported = read_catalog(path)
+    assert imported.n_events == 2
+    assert any(note.warning and "blast" in note.text for note in imported.notes)
