@@ -1,0 +1,1 @@
+"""Fault networks and smoothed seismicity as forecasts of where earthquakes will occur."""
