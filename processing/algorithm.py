@@ -29,6 +29,7 @@ class Group(enum.Enum):
     CATALOGS = "catalogs"
     RECONSTRUCTION = "reconstruction"
     COMPARISON = "comparison"
+    FORECAST = "forecast"
 
     @property
     def label(self) -> str:
@@ -36,6 +37,7 @@ class Group(enum.Enum):
             Group.CATALOGS: tr("1. Catalogs"),
             Group.RECONSTRUCTION: tr("2. Reconstruction"),
             Group.COMPARISON: tr("3. Comparison"),
+            Group.FORECAST: tr("4. Forecast"),
         }[self]
 
 
