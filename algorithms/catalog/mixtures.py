@@ -6,6 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..language import tr
 from .catalog import Catalog
 
 _WEIGHT_TOLERANCE = 1e-4
@@ -29,6 +30,28 @@ def event_numbers(catalog: Catalog) -> np.ndarray:
         leader[row] = first
         unfinished[key] = first, total + catalog.weight[row]
     return np.unique(leader, return_inverse=True)[1]
+
+
+def event_counts(catalog: Catalog) -> np.ndarray:
+    """Return (N,) the events that each row stands for: its `n_events`, or 1 where it has none.
+
+    A column that holds anything but counts, or only zeros, is the user's own, and is ignored.
+    """
+    counts = np.where(np.isnan(catalog.n_events), 1.0, catalog.n_events)
+    whole = (counts >= 0) & (counts < 2**31) & (counts == np.rint(counts))
+    return counts if whole.all() and counts.any() else np.ones(len(catalog))
+
+
+def count_notes(catalog: Catalog) -> list[str]:
+    """Say so if the rows are not taken as one event each."""
+    counts = event_counts(catalog)
+    if (counts == 1).all():
+        return []
+    note = tr(
+        "By the field 'n_events', the {rows:,} rows stand for {events:,.0f} events, and {empty:,} "
+        "of them for none. If FaultNet did not write that field, rename it."
+    )
+    return [note.format(rows=len(counts), events=counts.sum(), empty=np.sum(counts == 0))]
 
 
 def one_row_per_event(catalog: Catalog) -> Catalog:

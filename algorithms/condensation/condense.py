@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..catalog.catalog import Catalog
-from ..catalog.mixtures import event_numbers
+from ..catalog.mixtures import count_notes, event_counts, event_numbers
 from ..errors import FaultNetError
 from ..language import tr
 from ..network.density import standardise
@@ -62,7 +62,7 @@ def condense(
     rows = np.argsort(variance, kind="stable")[: np.count_nonzero(np.isfinite(variance))]
     variance = variance[rows]
     better = np.searchsorted(variance, variance * (1 - EQUAL))
-    notes = _check(len(catalog), better)
+    notes = _check(len(catalog), better) + count_notes(catalog)
     event = event_numbers(catalog)
     part_of = np.where(np.bincount(event)[event] > 1, event, -1)[rows]
 
@@ -83,14 +83,19 @@ def condense(
 
     left = np.flatnonzero(weight[rows] > 0)
     if not len(left):
-        raise FaultNetError(tr("All weights are 0, so there is nothing to condense."))
+        raise FaultNetError(
+            tr("All events with a location error have a weight of 0. Correct or rename 'weight'.")
+        )
     rivals = Rivals(affine[left], peak[left] + np.log(weight[rows[left]]), part_of[left])
     sources = Sources(mean, root, shifts[1], None)
     won = vote(sources, rivals, samples, executor, span(progress, 0.57, 0.98))
     chosen = _elect(catalog, event, rows, won, rows[left])
 
-    n_events = np.bincount(chosen, minlength=len(catalog))
-    kept = (weight > 0) | (n_events > 0)
+    counts = np.empty(len(chosen))
+    counts[event] = event_counts(catalog)
+    n_events = np.bincount(chosen, counts, len(catalog))
+    kept = weight > 0
+    kept[chosen] = True
     kernels = replace(catalog, weight=weight, n_events=n_events).take(kept)
     progress(1.0)
     return Condensation(kernels, weight, (np.cumsum(kept) - 1)[chosen[event]], notes)

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..catalog.catalog import Catalog
-from ..catalog.mixtures import one_row_per_event
+from ..catalog.mixtures import event_counts, one_row_per_event
 from ..errors import FaultNetError
 from ..language import tr
 from ..progress import Progress, span
@@ -29,13 +29,16 @@ def select(catalog: Catalog, use_weights: bool) -> tuple[Catalog, list[str]]:
     """Return the rows to fit, with weights whose mean is 1, and say which those are."""
     if use_weights:
         used = catalog.take(catalog.weight > 0)
+        if len(catalog) and not len(used):
+            raise FaultNetError(tr("All weights are 0. Correct them, or turn USE_WEIGHTS off."))
         note = tr("Fitted with their weights: {used:,} of {rows:,} rows.")
         weight = used.weight / used.weight.mean() if len(used) else used.weight
     else:
-        used = one_row_per_event(catalog.take(catalog.n_events != 0))
+        counts = event_counts(catalog)
+        used = one_row_per_event(catalog.take(counts > 0))
         weight = np.ones(len(used))
-        if np.isfinite(catalog.n_events).any():
-            note = tr("Fitted, all alike: the {used:,} of {rows:,} kernels that have an event.")
+        if (counts != 1).any():
+            note = tr("Fitted, all alike: the {used:,} of {rows:,} rows whose 'n_events' is not 0.")
         elif len(used) < len(catalog):
             note = tr("The {rows:,} rows are {used:,} events. Each is fitted at its heaviest part.")
         else:

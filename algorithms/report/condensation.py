@@ -85,16 +85,18 @@ def _cumulative_weight(before: np.ndarray, after: np.ndarray) -> Html:
 def _errors(catalog: Catalog, after: np.ndarray) -> Html:
     known = np.isfinite(isotropic_variance(catalog))
     x, y, z = np.diagonal(catalog.covariance[known], axis1=1, axis2=2).T
+    unit, scale = (tr("m"), 1e3) if np.median(x + y + z) < 0.05**2 else (tr("km"), 1.0)
     figure = new_figure(FULL_WIDTH, 3.3)
     for place, label, variance in (
-        (131, tr("Horizontal σ (km)"), (x + y) / 2),
-        (132, tr("Vertical σ (km)"), z),
-        (133, tr("Isotropic σ (km)"), x + y + z),
+        (131, tr("Horizontal σ ({unit})").format(unit=unit), (x + y) / 2),
+        (132, tr("Vertical σ ({unit})").format(unit=unit), z),
+        (133, tr("Isotropic σ ({unit})").format(unit=unit), x + y + z),
     ):
         axes = chart(figure, label, tr("Share of the weight (%)") if place == 131 else "", place)
-        sigma = np.sqrt(np.maximum(variance, 1e-6 * (x + y + z)))
+        sigma = scale * np.sqrt(np.maximum(variance, 1e-6 * (x + y + z)))
         low, high = np.quantile(sigma, [0.001, 0.999])
-        edges = np.geomspace(low / 3, high * 3, 36)
+        margin = max(3, 10 * np.sqrt(low / high))  # Two decades show two labels.
+        edges = np.geomspace(low / margin, high * margin, 36)
         for weight, name, style in (
             (catalog.weight[known], tr("Before"), {"color": GREY, "histtype": "stepfilled"}),
             (after[known], tr("After"), {"color": ORANGE, "histtype": "step", "linewidth": 1.8}),

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from ...algorithms.catalog.mixtures import count_notes
 from ...algorithms.condensation.thin import thin
 from ...algorithms.language import tr
 from .. import parameters as p
@@ -48,6 +49,8 @@ class Thin(Algorithm):
     def perform(self, job: Job) -> Results:
         cell_km, seed = job.number(CELL_KM), job.integer(p.SEED)
         catalog = job.catalog().catalog
+        for note in count_notes(catalog):
+            job.warn(note)
         job.step(tr("Thinning"), 0.2)
         kept = thin(catalog, cell_km, seed=seed)
         total = int(kept.n_events.sum())

@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 from faultnet.tests.algorithms.test_cluster import local_cluster
-from faultnet.tests.processing.running import Log, local_csv, refusal, rows, run
+from faultnet.tests.processing.running import Log, local_csv, refusal, rows, run, write_csv
 
 TEMPORARY = "TEMPORARY_OUTPUT"
 
@@ -59,3 +59,19 @@ def test_scheduler_gives_the_threaded_result(catalog):
         )
         assert running.scheduler.total_nthreads and running.scheduler.n_tasks >= 3
     assert remote["BIC"] == run("reconstruct", INPUT=catalog, SUBSETS=3, OUTPUT=TEMPORARY)["BIC"]
+
+
+def test_mixtures_go_through_condense_and_reconstruct(catalog, tmp_path):
+    table = [
+        [f"e{number}", event["lon"], event["lat"], event["depth_km"] + down, weight, error, error]
+        for number, event in enumerate(rows(catalog))
+        for down, weight, error in ((0, 0.7, 0.2 + number / 2000), (1, 0.3, 1 + number / 2000))
+    ]
+    header = "event_id,lon,lat,depth_km,weight,horizontalError,depthError"
+    made = run("condense", INPUT=write_csv(tmp_path / "parts.csv", header, table), EVENTS=TEMPORARY)
+    assert made["N_EVENTS"] == len(table) / 2
+    assert len({(e["event_id"], e["kernel_id"]) for e in rows(made["EVENTS"])}) == len(table) / 2
+    found = run("reconstruct", INPUT=made["OUTPUT"], EVENTS=TEMPORARY, REPORT=tmp_path / "r.html")
+    assert len(rows(found["EVENTS"])) == made["KERNELS"]
+    assert f"the {made['ASSIGNED_KERNELS']:,} of" in (tmp_path / "r.html").read_text("utf-8")
+    assert run("thin", INPUT=made["OUTPUT"])["N_EVENTS"] == made["N_EVENTS"]

@@ -13,6 +13,7 @@ from faultnet.algorithms.condensation.condense import condense
 from faultnet.algorithms.condensation.thin import thin
 from faultnet.algorithms.errors import Cancelled, FaultNetError
 from faultnet.algorithms.network.planes import describe
+from faultnet.algorithms.network.preparation import select
 from faultnet.tests.algorithms.condensation import direct
 from faultnet.tests.algorithms.condensation.fractals import fractal, gain, mislocated
 from faultnet.tests.algorithms.scenes import DIPS, three_faults
@@ -196,3 +197,28 @@ def test_thin_chooses_among_equals_by_the_seed():
     assert first == again != other
     with pytest.raises(FaultNetError, match="cell size"):
         thin(catalog, 0)
+
+
+def test_shortening_twice_keeps_the_count_of_events():
+    kernels = condense(clustered(8)).catalog
+    for short in (kernels, thin(clustered(8), 1)):
+        again = condense(short)
+        assert again.catalog.n_events.sum() == thin(short, 2).n_events.sum() == 150
+        assert "stand for 150 events" in again.notes[-1]
+    assigned = kernels.row[kernels.n_events > 0]
+    assert thin(kernels, 1e-6).row.tolist() == assigned.tolist() != kernels.row.tolist()
+
+
+@pytest.mark.parametrize("values", [[0, 0, 0], [0, -1, 2], [0, 0.5, 2]])
+def test_a_column_n_events_that_holds_no_counts_is_ignored(values):
+    catalog = replace(clustered(8), n_events=np.tile(values, 50))
+    used, notes = select(catalog, use_weights=False)
+    assert (len(used), notes) == (150, [])
+    assert thin(catalog, 1).n_events.sum() == condense(catalog).catalog.n_events.sum() == 150
+
+
+def test_weights_of_zero():
+    pair = round_errors(np.full((2, 3), 0.5), [0.1, 2], weight=[0, 1])
+    assert thin(pair, 1).row.tolist() == [1]
+    with pytest.raises(FaultNetError, match="USE_WEIGHTS"):
+        select(replace(pair, weight=[0, 0]), use_weights=True)
