@@ -1,0 +1,90 @@
+"""The six forecasts, each made from a network and its training catalog alone."""
+
+from __future__ import annotations
+
+from concurrent.futures import Executor
+
+import numpy as np
+
+from ..catalog.catalog import Catalog
+from ..catalog.frame import Frame
+from ..errors import FaultNetError
+from ..language import tr
+from ..network.network import Gaussians, Network
+from ..progress import Progress, silent, span
+from . import adaptive, blend, triples
+from .mixing import mix
+from .model import Model
+from .training import prepare, split
+from .volume import Volume, mass
+
+MODELS = ("network", "uniform", "triples", "triples_floor", "adaptive", "blend")
+BASELINES = MODELS[1:5]
+
+
+def build(
+    name: str,
+    network: Network,
+    training: Catalog,
+    volume: Volume,
+    *,
+    min_mag: float | None = 2.5,
+    normalize: bool = True,
+    seed: int = 0,
+    progress: Progress = silent,
+    executor: Executor | None = None,
+) -> Model:
+    """Return one of `MODELS` in the volume's frame, tuned for events of `min_mag` or more.
+
+    With `normalize` it integrates to one over the volume, and without, over all space.
+    """
+    if name not in MODELS:
+        raise FaultNetError(tr("The model must be one of {names}.").format(names=", ".join(MODELS)))
+    if name == "uniform":
+        return Model(uniform=1.0)
+    tuning = span(progress, 0, 0.9)
+    if name == "network":
+        model = pooled(network, volume.frame)
+    else:
+        events = prepare(training, volume)
+        held = split(events, volume, min_mag, seed)
+        if name == "adaptive":
+            model = adaptive.fit(events, held, volume, tuning, executor)
+        elif name == "blend":
+            faults = pooled(network, volume.frame)
+            model = blend.fit(faults, events, held, volume, tuning, executor)
+        else:
+            widths = triples.candidates(held.past, held.checks, volume)
+            scan = triples.scan(held.past, held.checks, widths, volume, normalize, tuning, executor)
+            choice = scan.best(slice(None), name == "triples_floor")
+            model = triples.model(events, choice, scan.mass[choice.column])
+    return normalized(model, volume, span(progress, 0.9, 1)) if normalize else model
+
+
+def normalized(model: Model, volume: Volume, progress: Progress = silent) -> Model:
+    """Return the model scaled to integrate to one over the volume."""
+    inside = mass(model, volume, progress)
+    if not inside > 1e-9:
+        raise FaultNetError(
+            tr(
+                "The network has no fault in the volume, and no background. Check the extent "
+                "and the depth range, and that this is the right network."
+            )
+        )
+    return mix([model], [1 / inside], model.n_parameters)
+
+
+def pooled(network: Network, frame: Frame) -> Model:
+    """Return the faults in `frame`, and all backgrounds as one (Kamer et al., 2020, section 5)."""
+    faults = network.faults
+    if frame != network.frame and len(faults):
+        old = faults.mean[:, :2]
+        new = frame.from_crs(network.frame.to_crs(old))
+        turn = frame.rotation(new) @ network.frame.rotation(old).transpose(0, 2, 1)
+        faults = Gaussians(
+            faults.weight,
+            np.column_stack([new, faults.mean[:, 2]]),
+            turn @ faults.covariance @ turn.transpose(0, 2, 1),
+        )
+    total = faults.weight.sum() + network.background_weight
+    return mix([Model(network.background_weight, faults)], [1 / total], network.n_parameters)
