@@ -12,7 +12,7 @@ from ..network.network import Gaussians
 
 REACH = 4.5
 """In σ. A straight edge at this distance cuts off three millionths of a Gaussian."""
-_SLICES = 48
+_SLICES = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,8 +49,8 @@ def depth_share(depth: np.ndarray, sigma: np.ndarray, top: float, bottom: float)
     return ndtr((bottom - depth) / sigma) - ndtr((top - depth) / sigma)
 
 
-def flatten(faults: Gaussians, top: float, bottom: float) -> Blobs:
-    """Return the faults between two depths, seen from above.
+def flatten(faults: Gaussians, top: float, bottom: float, detail_km: float) -> Blobs:
+    """Return the faults between two depths, seen from above, true down to `detail_km`.
 
     A dipping fault that a depth limit cuts is no Gaussian in plan. It is cut into level slices,
     each of which becomes the Gaussian of the same weight, mean and covariance.
@@ -65,8 +65,9 @@ def flatten(faults: Gaussians, top: float, bottom: float) -> Blobs:
     level = faults.covariance[cut, :2, :2] - outer
 
     # Slices blend smoothly if their centres are no farther apart than a level section's σ.
-    pace = np.sqrt(np.abs(np.einsum("ki,kij,kj->k", drift, np.linalg.pinv(level), drift)))
-    count = np.clip(np.ceil(2 * pace * (high - low)), 1, _SLICES).astype(int)
+    sharpness = np.linalg.inv(level + detail_km**2 * np.eye(2))
+    pace = np.sqrt(np.abs(np.einsum("ki,kij,kj->k", drift, sharpness, drift)))
+    count = np.clip(np.ceil(pace * (high - low)) + 3, 1, _SLICES).astype(int)
     owner = np.repeat(np.arange(len(cut)), count)
     thickness = ((high - low) / count)[owner]
     a = low[owner] + thickness * (np.arange(len(owner)) - (np.cumsum(count) - count)[owner])
@@ -84,15 +85,15 @@ def flatten(faults: Gaussians, top: float, bottom: float) -> Blobs:
     return Blobs.join([uncut, slices])
 
 
-def pool(weight: np.ndarray, xy: np.ndarray, sigma: np.ndarray) -> Blobs:
-    """Merge round Gaussians of like width that lie within about σ, keeping their moments.
+def pool(weight: np.ndarray, xy: np.ndarray, sigma: np.ndarray, fineness: float = 1.0) -> Blobs:
+    """Merge round Gaussians of like width that lie within about σ / `fineness`, by moments.
 
     Weights must be positive.
     """
     if not len(weight):
         return Blobs.join([])
-    level = np.floor(3 * np.log2(sigma))
-    side = np.exp2(level / 3)
+    level = np.floor(3 * fineness * np.log2(sigma))
+    side = np.exp2(level / (3 * fineness)) / fineness
     key = level - level.min()
     for values in xy.T:
         index = np.floor((values - values.min()) / side)

@@ -11,8 +11,8 @@ from shapely.geometry.polygon import orient
 
 from ..progress import Progress, silent
 
-_PAIRS = 200_000
-_FAR = 6.0
+_PAIRS = 30_000
+_FAR = 5.0
 
 
 def rings(polygon: Any) -> list[np.ndarray]:
@@ -51,14 +51,17 @@ def gaussian_shares(
     start = np.vstack([ring[:-1] for ring in closed])
     step = np.vstack([np.diff(ring, axis=0) for ring in closed])
     start, step = start[step.any(axis=1)], step[step.any(axis=1)]
-    whiten = np.linalg.inv(np.linalg.cholesky(covariance))
+    xx, xy, _, yy = covariance.reshape(-1, 4).T[:, :, None]
+    slope, x_scale = xy / xx, xx**-0.5
+    y_scale = np.maximum(yy - slope * xy, 1e-14 * yy) ** -0.5
     shares = np.empty(len(mean))
     size = max(_PAIRS // len(start), 1)
     for first in range(0, len(mean), size):
         progress(first / len(mean))
         some = slice(first, first + size)
-        x, y = (whiten[some] @ (start.T - mean[some, :, None])).transpose(1, 0, 2)
-        dx, dy = (whiten[some] @ step.T).transpose(1, 0, 2)
+        x, y = start[:, 0] - mean[some, :1], start[:, 1] - mean[some, 1:]
+        x, y = x * x_scale[some], (y - slope[some] * x) * y_scale[some]
+        dx, dy = step[:, 0] * x_scale[some], (step[:, 1] - slope[some] * step[:, 0]) * y_scale[some]
         length = np.sqrt(dx * dx + dy * dy)
         across, begin = (x * dy - y * dx) / length, (x * dx + y * dy) / length
         height, end = np.abs(across), begin + length

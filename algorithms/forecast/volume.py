@@ -49,7 +49,9 @@ class Volume:
                 ).format(top=self.top_km, bottom=self.bottom_km)
             )
         if not self.polygon.area > 0:
-            raise _no_area()
+            raise FaultNetError(
+                tr("The region has no area. Give an extent or a polygon that has one.")
+            )
 
     @classmethod
     def from_polygons(
@@ -154,7 +156,8 @@ class Volume:
 def mass(model: Model, volume: Volume, progress: Progress = silent) -> float:
     """Return the integral of a model over the volume, to about a thousandth."""
     top, bottom = volume.top_km, volume.bottom_km
-    total = model.uniform + _blob_mass(flatten(model.faults, top, bottom), volume, progress)
+    faults = flatten(model.faults, top, bottom, volume.width_km / 5000)
+    total = model.uniform + _blob_mass(faults, volume, progress)
     for number, smoothing in enumerate(model.smoothings):
         xy = smoothing.points[:, :2]
         clearance = volume.clearance(xy)
@@ -168,7 +171,7 @@ def mass(model: Model, volume: Volume, progress: Progress = silent) -> float:
             sigma = scale * smoothing.horizontal_km
             total += weight[clearance > REACH * sigma].sum()
             cut = (np.abs(clearance) <= REACH * sigma) & (weight > 0)
-            near.append(pool(weight[cut], xy[cut], sigma[cut]))
+            near.append(pool(weight[cut], xy[cut], sigma[cut], fineness=0.7))
         total += _blob_mass(Blobs.join(near), volume, progress, number / len(model.smoothings))
     progress(1.0)
     return float(total)
@@ -211,7 +214,3 @@ def _placed(ring: np.ndarray, frame: Frame, crs: str, geographic: bool) -> Any:
             ).format(km=_FARTHEST_KM)
         )
     return Polygon(xy).buffer(0)
-
-
-def _no_area() -> FaultNetError:
-    return FaultNetError(tr("The region has no area. Give an extent or a polygon that has one."))
