@@ -23,6 +23,7 @@ from qgis.PyQt.QtGui import QColor
 from ..algorithms.language import tr
 from ..processing.fields import is_null
 from ..processing.table import Style, Styles
+from .raster_styles import style_forecast
 
 DENSITY_COLOURS = ("#f2a93b", "#ec6b3c", "#c9355f", "#842681", "#2f1163")
 """From sparse to dense. They darken steadily, so they also read in grey."""
@@ -85,6 +86,7 @@ STYLES: Styles = {
     Style.TRACES: style_traces,
     Style.EVENTS: style_events,
     Style.CATALOG: style_catalog,
+    Style.FORECAST: style_forecast,
 }
 
 

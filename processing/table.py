@@ -24,6 +24,7 @@ class Style(enum.Enum):
     TRACES = enum.auto()
     EVENTS = enum.auto()
     CATALOG = enum.auto()
+    FORECAST = enum.auto()
 
 
 Styles = Mapping[Style, Callable[[QgsMapLayer], None]]

@@ -1,0 +1,211 @@
+"""`faultnet:forecastmap`."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import QgsProcessingParameterCrs, QgsProcessingParameterFileDestination
+
+from ...algorithms.errors import FaultNetError
+from ...algorithms.forecast.cells import cell_shares
+from ...algorithms.forecast.csep import csep_grid, write_csep
+from ...algorithms.forecast.grid import round_cell_km
+from ...algorithms.forecast.magnitudes import bin_edges, gutenberg_richter, yearly_rate
+from ...algorithms.forecast.models import build
+from ...algorithms.language import tr
+from .. import import_values
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..catalog_input import add_catalog_parameters
+from ..job import Job
+from ..raster import check_raster_name, raster_grid, raster_output, write_raster
+from ..table import Style
+from ..volume import read_volume, volume_parameters
+
+TRAINING, MODEL, CELL_KM, TUNING_MAG, CSEP = "TRAINING", "MODEL", "CELL_KM", "TUNING_MAG", "CSEP"
+CELL_DEGREES, YEARS, EXPECTED, B_VALUE = "CELL_DEGREES", "YEARS", "EXPECTED", "B_VALUE"
+MIN_MAG, MAX_MAG, MAG_STEP = "MIN_MAG", "MAX_MAG", "MAG_STEP"
+
+_MODELS = ("blend", "network", "adaptive", "triples_floor", "triples", "uniform")
+
+
+class ForecastMap(Algorithm):
+    ID = "forecastmap"
+    GROUP = Group.FORECAST
+
+    def displayName(self) -> str:
+        return tr("Map a forecast")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Maps where a fault network and its catalog expect the next earthquakes."),
+            tr(
+                "The raster is the probability per km² that an event in the volume has its "
+                "epicenter there. Multiply it by a number of events to get events per km². Each "
+                "cell is an integral, so a fault thinner than a cell keeps its whole weight."
+            ),
+            tr(
+                "The optional CSEP file gives the events expected in a period, for each cell of "
+                "longitude and latitude and each bin of magnitude. pyCSEP reads it."
+            ),
+        ]
+
+    def define(self) -> None:
+        self.add(p.network())
+        add_catalog_parameters(self, TRAINING, tr("Training catalog"), "TRAINING_")
+        self.add(*volume_parameters(), *_map_parameters(), *_csep_parameters())
+        self.add(
+            p.seed(),
+            p.threads(),
+            raster_output(
+                p.OUTPUT, tr("Forecast"), tr("A GeoTIFF of the probability per km² of an event.")
+            ),
+            p.explained(
+                QgsProcessingParameterFileDestination(
+                    CSEP,
+                    tr("CSEP forecast"),
+                    tr("CSEP gridded forecast (*.dat)"),
+                    None,
+                    True,
+                    False,
+                ),
+                tr("The events expected in each cell and magnitude bin, as text."),
+            ),
+        )
+        self.add_numbers(
+            CELL_SIZE_KM=tr("Cell size of the raster (km)"),
+            N_EXPECTED=tr("Events in the CSEP forecast"),
+        )
+
+    def perform(self, job: Job) -> Results:
+        check_raster_name(job, p.OUTPUT)
+        network, events = job.network(), job.catalog(TRAINING, "TRAINING_")
+        training = events.catalog.in_frame(network.frame)
+        volume = read_volume(job, training, training.frame)
+        if not volume.contains(training.hypocenters).any():
+            raise FaultNetError(
+                tr("No training event is in the volume. Check the extent, its CRS and the depths.")
+            )
+        own = events.crs if training.frame.is_local else job.source(p.NETWORK).sourceCrs()
+        cell_km = job.number(CELL_KM) or round_cell_km(volume)
+        grid, expected = raster_grid(job, training, volume, own, cell_km), None
+        if job.wants(CSEP):
+            edges = bin_edges(*map(job.number, (MIN_MAG, MAX_MAG, MAG_STEP)))
+            cells = csep_grid(volume, job.number(CELL_DEGREES), len(edges) - 1)
+            b_value, years = job.number(B_VALUE), job.number(YEARS)
+            expected = import_values.number(job, EXPECTED) or years * yearly_rate(
+                training, volume, edges[0], b_value, years, job.inform, job.warn
+            )
+
+        name = job.choice(MODEL, _MODELS)
+        model = build(
+            name,
+            network,
+            training,
+            volume,
+            min_mag=job.number(TUNING_MAG),
+            seed=job.integer(p.SEED),
+            executor=job.executor(),
+            progress=job.step(tr("Building the forecast"), 0.5),
+        )
+        text = tr("Integrating over {columns:,} × {rows:,} cells of {size:g} km").format(
+            columns=grid.columns, rows=grid.rows, size=cell_km
+        )
+        shares = cell_shares(model, volume, grid, job.step(text, 0.6))
+        bands = {tr("Probability per km²"): shares / grid.km2}
+        notes = {"MODEL": name, "MIN_DEPTH": str(volume.top_km), "MAX_DEPTH": str(volume.bottom_km)}
+        write_raster(job, p.OUTPUT, grid, bands, Style.FORECAST, notes)
+
+        if expected is not None:
+            shares = cell_shares(model, volume, cells, job.step(tr("Integrating for CSEP"), 0.7))
+            with job.file(CSEP) as path:
+                progress = job.step(tr("Writing the CSEP forecast"), 1)
+                law = gutenberg_richter(edges, b_value)
+                write_csep(path, cells, volume, expected * shares, edges, law, progress)
+            job.inform(
+                tr(
+                    "The CSEP forecast expects {count:.4g} events of M ≥ {least:g} in {cells:,} "
+                    "cells. Its period in years is {years:g}."
+                ).format(
+                    count=expected, least=edges[0], cells=np.isfinite(shares).sum(), years=years
+                )
+            )
+        return {"CELL_SIZE_KM": cell_km, "N_EXPECTED": expected}
+
+
+def _map_parameters() -> list[p.Parameter]:
+    return [
+        p.choice(
+            MODEL,
+            tr("Model"),
+            tr("The forecast to map. 'Evaluate forecast' tells which does best in your region."),
+            [
+                tr("Blend of network and smoothing"),
+                tr("Network alone"),
+                tr("Adaptive smoothing"),
+                tr("TripleS with a uniform floor"),
+                tr("TripleS"),
+                tr("Uniform"),
+            ],
+        ),
+        p.number(
+            CELL_KM,
+            tr("Cell size (km; 0 = automatic)"),
+            tr("The automatic size is a round number that gives 400 to 1,000 cells across."),
+            0,
+            0,
+            1000,
+        ),
+        *p.advanced(
+            p.number(
+                TUNING_MAG,
+                tr("Magnitude to tune the smoothing for"),
+                tr("Smoothing is chosen to forecast late training events of this size or more."),
+                2.5,
+                -10,
+                10,
+            ),
+            p.explained(
+                QgsProcessingParameterCrs(p.CRS, tr("CRS of the raster"), optional=True),
+                tr("A projected CRS. If not set, it is the network's, or else the UTM zone."),
+            ),
+        ),
+    ]
+
+
+def _csep_parameters() -> list[p.Parameter]:
+    return [
+        p.number(YEARS, tr("CSEP: period (years)"), tr("What the rates are for."), 1, 1e-6, 1e6),
+        p.number(
+            MIN_MAG, tr("CSEP: least magnitude"), tr("Where the first bin starts."), 4.95, -10, 10
+        ),
+        p.number(B_VALUE, tr("CSEP: b-value"), tr("Of the Gutenberg-Richter law."), 1, 0.1, 5),
+        import_values.optional_number(
+            EXPECTED,
+            tr("CSEP: events expected in the period"),
+            tr(
+                "In the whole volume, from the least magnitude up. If not set, it follows from "
+                "the training catalog's own rate, aftershocks included."
+            ),
+            1e-12,
+            1e12,
+        ),
+        *p.advanced(
+            p.number(
+                MAX_MAG,
+                tr("CSEP: start of the last bin"),
+                tr("That bin also holds all greater magnitudes."),
+                8.95,
+                -10,
+                10,
+            ),
+            p.number(MAG_STEP, tr("CSEP: bin width"), tr("In magnitude."), 0.1, 0.01, 10),
+            p.number(
+                CELL_DEGREES,
+                tr("CSEP: cell size (degrees)"),
+                tr("Cell edges lie at multiples of it."),
+                0.1,
+                1e-4,
+                2,
+            ),
+        ),
+    ]
