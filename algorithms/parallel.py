@@ -59,3 +59,8 @@ def run_tasks(
         stop.set()
         for future in futures:
             future.cancel()
+
+
+def threads_only(executor: Executor | None) -> Executor | None:
+    """Return the executor for tasks that are too short to be worth sending to another process."""
+    return executor if isinstance(executor, ThreadPoolExecutor) else None

@@ -64,6 +64,8 @@ class GlobalGains:
 
     def rank(self, mergers: Mergers, report: Callable[[], None]) -> np.ndarray:
         """Return the gain of each merger in single precision, which is several times faster."""
+        if not len(mergers.pairs):
+            return np.empty(0)
         blocks, near = self._near(mergers)
         maps = mergers.affine.reshape(-1, 3, 4) @ self._from_centred
         coefficients = np.full((len(maps), 11), -1.0)

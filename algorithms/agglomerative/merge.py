@@ -12,6 +12,7 @@ import heapq
 import numpy as np
 
 from ..network.blocks import BLOCK, Blocks
+from ..network.density import kernel_penalty
 from ..network.fitting import Events, Model
 from ..progress import Progress
 from .gains import GlobalGains, LocalGains
@@ -19,11 +20,18 @@ from .pool import Pool
 
 CRITERIA: dict[str, type[GlobalGains | LocalGains]] = {"global": GlobalGains, "local": LocalGains}
 
-MOST_DRIFT = 0.4
-"""A kernel's pairs are scored afresh when it has changed by this much (see `Pool.merge`).
+DRIFT = 0.4
+MOST_DRIFT = 1.2
+DRIFT_PER_PAIR = 0.015
+"""A kernel's pairs are scored afresh when it has changed (see `Pool.merge`) by `DRIFT`, or by more
+if it has many pairs.
 
 A large kernel that takes in hundreds of small ones would otherwise cost their number squared.
 """
+TIE = 1.0
+"""Nats. A pair this close to the lead merges at once."""
+HOPELESS = 6.0
+"""A pair is not scored if its shapes alone cost this many times what a merger saves."""
 _PAIRS_AT_ONCE = 64
 
 
@@ -43,7 +51,9 @@ def merge(
     count = len(model.faults)
     if count < 2:
         return model, []
-    merging = _Merging(model, CRITERIA[criterion](model, events, n_events), progress)
+    gains = CRITERIA[criterion](model, events, n_events)
+    hopeless = HOPELESS * kernel_penalty(n_events) / events.weight.sum()
+    merging = _Merging(model, gains, hopeless, progress)
     pool = merging.pool
     # Neighbours are scored together, as they share their events.
     order = Blocks(model.faults.mean).event.ravel()[:count]
@@ -70,40 +80,47 @@ def _batches(kernels: np.ndarray) -> list[np.ndarray]:
 class _Merging:
     """The heap of pairs that gained when they were last scored."""
 
-    def __init__(self, model: Model, gains: GlobalGains | LocalGains, progress: Progress) -> None:
+    def __init__(
+        self, model: Model, gains: GlobalGains | LocalGains, hopeless: float, progress: Progress
+    ) -> None:
         self.pool = Pool(model.faults)
         self.falls: list[float] = []
-        self._gains, self._progress = gains, progress
+        self._gains, self._hopeless, self._progress = gains, hopeless, progress
         self._heap: list[tuple[float, int, int, int]] = []
-        self._drift = [0.0] * len(model.faults)
+        self._leeway = [DRIFT] * len(model.faults)
         self._void_before = [0.0] * len(model.faults)
         """For each kernel, the step before which its entries in the heap no longer count."""
 
     def score(self, pairs: np.ndarray) -> None:
         for start in range(0, len(pairs), _PAIRS_AT_ONCE):
-            some = pairs[start : start + _PAIRS_AT_ONCE]
-            gains = self._gains.rank(self.pool.mergers(some), self._report)
-            for gain, (first, second) in zip(gains.tolist(), some.tolist()):
+            self._report()
+            mergers = self.pool.mergers(pairs[start : start + _PAIRS_AT_ONCE])
+            if mergers.loss.max() > self._hopeless:
+                mergers = mergers.take(mergers.loss <= self._hopeless)
+            gains = self._gains.rank(mergers, self._report)
+            for gain, (first, second) in zip(gains.tolist(), mergers.pairs.tolist()):
                 self._push(gain, first, second)
 
     def drain(self) -> np.ndarray:
         """Merge until the heap is empty. Return the kernels that grew."""
-        grew = np.zeros(len(self._drift), dtype=bool)
+        grew = np.zeros(len(self._leeway), dtype=bool)
         while self._best() > 0:
             self._report()
             gone, kept = sorted(heapq.heappop(self._heap)[1:3], key=self.pool.weight.__getitem__)
             trial = self._gains.trial(self.pool.mergers(np.array([[gone, kept]])))
-            if trial.gain <= 0 or trial.gain < self._best():
+            if trial.gain <= 0 or trial.gain < self._best() - TIE:
                 self._push(trial.gain, gone, kept)
                 continue
             self._gains.accept(trial)
             self.falls.append(trial.fall)
             grew[kept] = True
             self._void_before[gone] = np.inf
-            self._drift[kept] += self.pool.merge(trial.merger)
-            if self._drift[kept] > MOST_DRIFT:
-                self._drift[kept], self._void_before[kept] = 0.0, len(self.falls)
-                self.score(self.pool.overlapping(np.array([kept])))
+            self._leeway[kept] -= self.pool.merge(trial.merger)
+            if self._leeway[kept] < 0:
+                pairs = self.pool.overlapping(np.array([kept]))
+                self._leeway[kept] = min(max(DRIFT, DRIFT_PER_PAIR * len(pairs)), MOST_DRIFT)
+                self._void_before[kept] = len(self.falls)
+                self.score(pairs)
         return np.flatnonzero(grew & self.pool.alive)
 
     def _push(self, gain: float, first: int, second: int) -> None:
@@ -120,4 +137,4 @@ class _Merging:
         return 0.0
 
     def _report(self) -> None:
-        self._progress(len(self.falls) / len(self._drift))
+        self._progress(len(self.falls) / len(self._leeway))

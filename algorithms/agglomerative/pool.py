@@ -26,6 +26,12 @@ class Mergers:
     """(P, 3, 3, 4) as from `standardise`: of each merger, then of its two parts."""
     peak: np.ndarray
     """(P, 3)"""
+    loss: np.ndarray
+    """(P,) in log likelihood for each event, if each kernel alone explained its own events."""
+
+    def take(self, which: np.ndarray) -> Mergers:
+        arrays = (self.axes, self.affine, self.peak, self.loss)
+        return Mergers(self.pairs[which], self.merged.take(which), *(a[which] for a in arrays))
 
 
 class Pool:
@@ -56,7 +62,8 @@ class Pool:
         affine, peak = np.empty((len(pairs), 3, 3, 4)), np.empty((len(pairs), 3))
         affine[:, 0], peak[:, 0] = standardise(total, merged.mean, variance, axes)
         affine[:, 1:], peak[:, 1:] = self._affine[pairs], self._peak[pairs]
-        return Mergers(pairs, merged, axes, affine, peak)
+        loss = (weight * (peak[:, 1:] - peak[:, :1])).sum(axis=1)
+        return Mergers(pairs, merged, axes, affine, peak, loss)
 
     def merge(self, merger: Mergers) -> float:
         """Make one merger. Return its second part's change in log weight and log volume."""

@@ -94,7 +94,7 @@ def reconstruct(
     history: list[float] = []
     if refine:
         model, history = refinement.refine(
-            model, events, criterion, span(progress, merged_at, 0.98)
+            model, events, criterion, span(progress, merged_at, 0.98), executor
         )
     else:
         model = reassign(model, events, span(progress, merged_at, 0.98))

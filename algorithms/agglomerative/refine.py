@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
+
 import numpy as np
 
 from ..network.density import Mixture, kernel_penalty
-from ..network.fitting import Events, Model, expectation_maximisation
+from ..network.fitting import Events, Fit, Model, expectation_maximisation
 from ..progress import Progress, span
 from .merge import merge
 from .pool import Pool
@@ -17,14 +19,18 @@ MOST_ROUNDS = 8
 
 
 def refine(
-    model: Model, events: Events, criterion: str, progress: Progress
+    model: Model, events: Events, criterion: str, progress: Progress, executor: Executor | None
 ) -> tuple[Model, list[float]]:
     """Return the refined model, and its BIC after each round.
 
     Pruning weighs a kernel against the whole catalog, which is what the local criterion is meant
     to avoid, so only the global criterion prunes.
     """
-    fit = expectation_maximisation(model, events, TOLERANCE, MOST_STEPS, span(progress, 0, 0.3))
+
+    def refit(model: Model, report: Progress) -> Fit:
+        return expectation_maximisation(model, events, TOLERANCE, MOST_STEPS, report, executor)
+
+    fit = refit(model, span(progress, 0, 0.3))
     history = [fit.bic]
     for turn in range(MOST_ROUNDS):
         report = span(progress, 1 - 0.7 * 0.6**turn, 1 - 0.7 * 0.6 ** (turn + 1))
@@ -33,9 +39,7 @@ def refine(
             simpler = prune(simpler, events, span(report, 0.4, 0.5))
         if len(simpler) == len(fit.model):
             break
-        trial = expectation_maximisation(
-            simpler, events, TOLERANCE, MOST_STEPS, span(report, 0.5, 1)
-        )
+        trial = refit(simpler, span(report, 0.5, 1))
         if trial.bic >= fit.bic:
             break
         fit = trial

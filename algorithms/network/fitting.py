@@ -2,15 +2,17 @@
 
 from __future__ import annotations
 
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from ..parallel import run_tasks, threads_only
 from ..progress import Progress, silent, span
 from .assignment import Likeliest, likeliest
 from .blocks import Blocks
-from .density import Mixture, bic
+from .density import Mixture, bic, runs
 from .network import Boxes, Gaussians
 from .resolution import floored
 
@@ -101,7 +103,12 @@ class Fit:
 
 
 def expectation_maximisation(
-    model: Model, events: Events, tolerance: float, most_steps: int, progress: Progress = silent
+    model: Model,
+    events: Events,
+    tolerance: float,
+    most_steps: int,
+    progress: Progress = silent,
+    executor: Executor | None = None,
 ) -> Fit:
     """Step until the BIC falls by less than `tolerance` for each event. Return the best seen.
 
@@ -110,7 +117,7 @@ def expectation_maximisation(
     best, cutoff = Fit(model, np.inf), None
     for step in range(most_steps):
         report = span(progress, step / most_steps, (step + 1) / most_steps)
-        following, log_density = _step(model, events, cutoff, report)
+        following, log_density = _step(model, events, cutoff, report, executor)
         score = bic((events.blocks.weight * log_density).sum(), len(model), len(events))
         fall = best.bic - score
         if fall > 0:
@@ -122,27 +129,36 @@ def expectation_maximisation(
 
 
 def _step(
-    model: Model, events: Events, cutoff: np.ndarray | None, progress: Progress
+    model: Model,
+    events: Events,
+    cutoff: np.ndarray | None,
+    progress: Progress,
+    executor: Executor | None,
 ) -> tuple[Model, np.ndarray]:
     """Return the next model, and this one's log density in the slots of the blocks."""
     blocks, count = events.blocks, len(model.faults)
     centre = np.zeros((len(model), 4, 1))
     centre[:count, :3, 0] = model.faults.mean
-    log_density = np.empty(blocks.event.shape)
-    sums = np.zeros((len(model), 19))
-    for part in Mixture(model.faults, model.backgrounds).shares(blocks, progress, cutoff):
-        log_density[part.run] = part.log_density
+    mixture = Mixture(model.faults, model.backgrounds)
+
+    def expect(run: slice, report: Progress) -> tuple[np.ndarray, np.ndarray]:
+        report(0.0)
+        part = mixture.shares_of(blocks, run, cutoff)
         offset = blocks.xyz1[part.block] - centre[part.kernel]
         mass = (part.share * blocks.weight[part.block])[:, None]
         terms = np.column_stack(
             [
                 ((offset * mass) @ offset.transpose(0, 2, 1)).reshape(-1, 16),
-                (mass @ events.floor[blocks.event[part.run]][part.block - part.run.start])[:, 0],
+                (mass @ events.floor[blocks.event[run]][part.block - run.start])[:, 0],
                 (part.share * blocks.filled[part.block]).sum(axis=1),
             ]
         )
         slots = part.kernel[:, None] * 19 + np.arange(19)
-        sums += np.bincount(slots.ravel(), terms.ravel(), sums.size).reshape(sums.shape)
+        return np.bincount(slots.ravel(), terms.ravel(), 19 * len(model)), part.log_density
+
+    parts = run_tasks(expect, runs(blocks), threads_only(executor), progress)
+    sums = np.sum([sums for sums, _ in parts], axis=0).reshape(-1, 19)
+    log_density = np.concatenate([logs for _, logs in parts])
 
     # Soft counts fall a little short of whole events.
     keep = sums[:count, 18] >= LEAST_EVENTS - 0.5
