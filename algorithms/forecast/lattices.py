@@ -50,7 +50,8 @@ class Lattices:
                 values += (off[:, 1] - c * dy * dy / 2)[:, None]
                 np.exp(values, out=values)
                 values *= peak[some, None, None]
-                add_patches(lattice, *kept.astype(np.intp).transpose(1, 0, 2), values)
+                rows, columns = kept.astype(np.intp).transpose(1, 0, 2)
+                add_patches(lattice, rows, columns, values)
 
     def densities(self, places: Iterable[np.ndarray], progress: Progress) -> Iterator[np.ndarray]:
         """Yield the density in km⁻² at each array of (..., 2) points; nothing if none was added."""

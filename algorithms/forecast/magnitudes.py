@@ -75,7 +75,7 @@ def yearly_rate(
     inform(
         tr(
             "The training catalog has {count:,.0f} events of M ≥ {reference:g} in the volume in "
-            "{span:.3g} years, which makes {rate:.4g} a year of M ≥ {least:g}."
+            "{span:#.3g} years, which makes {rate:.4g} a year of M ≥ {least:g}."
         ).format(count=count, reference=round(reference, 6), span=span, rate=rate, least=min_mag)
     )
 

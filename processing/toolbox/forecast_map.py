@@ -137,7 +137,7 @@ def _map_parameters() -> list[p.Parameter]:
         p.choice(
             MODEL,
             tr("Model"),
-            tr("The forecast to map. 'Evaluate forecast' tells which does best in your region."),
+            tr("The forecast to map. The evaluateforecast algorithm tells which does best."),
             [
                 tr("Blend of network and smoothing"),
                 tr("Network alone"),
