@@ -3,15 +3,23 @@
 from __future__ import annotations
 
 from concurrent.futures import Executor
+from functools import partial
 
 import numpy as np
-from scipy.spatial import cKDTree
 
 from ..catalog.catalog import Catalog
-from ..progress import Progress
+from ..parallel import run_tasks
+from ..progress import Progress, span
+from .density import log_density
+from .kernels import crowding, larger, sample, spacing
+from .mixing import rough_mass
 from .model import Model, Smoothing
-from .training import Split
-from .volume import Volume
+from .training import Rehearsal, Training
+
+SELECTIONS = ("all", "declustered", "larger")
+NEIGHBOURS = (2, 6)
+TAILS = (1, 2)
+_MOST_KERNELS = 40_000
 
 
 def power_law(tail: float) -> tuple[np.ndarray, np.ndarray]:
@@ -25,12 +33,37 @@ def power_law(tail: float) -> tuple[np.ndarray, np.ndarray]:
     return scales, shares / shares.sum()
 
 
-def fit(
-    events: Catalog, split: Split, volume: Volume, progress: Progress, executor: Executor | None
-) -> Model:
-    """Return the adaptive smoothing of the events."""
-    points = events.hypocenters
-    width = cKDTree(points).query(points, [min(7, len(points))])[0][:, 0]
-    width = np.maximum(width, volume.width_km / 1000)
-    part = Smoothing(points, events.weight / events.weight.sum(), width, width, *power_law(1))
-    return Model(smoothings=(part,), n_parameters=3 * len(events) + 2)
+def fit(training: Training, progress: Progress, executor: Executor | None) -> Model:
+    """Return the candidate that does best in the rehearsals, made from all training events."""
+    cases = [(held, selection) for held in training.rehearsals for selection in SELECTIONS]
+    scores = run_tasks(partial(_rehearse, training), cases, executor, span(progress, 0, 0.95))
+    total = np.reshape(scores, (len(training.rehearsals), len(SELECTIONS), -1)).sum(axis=0)
+    selection, candidate = divmod(int(total.argmax()), total.shape[1])
+    return _candidates(training.events, SELECTIONS[selection], training)[candidate]
+
+
+def _rehearse(training: Training, case: tuple[Rehearsal, str], progress: Progress) -> list[float]:
+    held, selection = case
+    models, scores = _candidates(held.past, selection, training), []
+    for number, model in enumerate(models):
+        progress(number / len(models))
+        inside = max(rough_mass(model, training.volume), 1e-9)
+        log = log_density(model, training.volume, held.checks)
+        scores.append(float(held.weight @ log - np.log(inside)))
+    return scores
+
+
+def _candidates(events: Catalog, selection: str, training: Training) -> list[Model]:
+    if selection == "larger":
+        events = larger(events)
+    crowd = 1.0 if selection == "all" else crowding(events, training.spread_km)
+    rows, weight = sample(events.weight / crowd, _MOST_KERNELS)
+    points = events.hypocenters[rows]
+    return [
+        Model(
+            smoothings=(Smoothing(points, weight, width, width, *power_law(tail)),),
+            n_parameters=3 * len(points) + 3,
+        )
+        for width in np.maximum(spacing(points, NEIGHBOURS), training.finest_km)
+        for tail in TAILS
+    ]

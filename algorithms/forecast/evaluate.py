@@ -16,19 +16,15 @@ from ..progress import Progress, silent, span
 from . import triples
 from .density import log_density
 from .intervals import LEAST_BLOCKS, interval, time_blocks
+from .kernels import days
 from .model import Model
-from .models import BASELINES, MODELS, build
+from .models import BASELINES, MODELS, build, tuned
 from .targets import above, cautions, select
-from .training import days, prepare, split
+from .training import Training
 from .volume import Volume, mass
 
 BANDWIDTHS = ("targets", "training")
-_STEPS = {
-    "network": (0, 0.02),
-    "uniform": (0.02, 0.02),
-    "adaptive": (0.02, 0.4),
-    "blend": (0.4, 0.8),
-}
+_STEPS = {"adaptive": (0.02, 0.35), "blend": (0.35, 0.8)}
 
 
 @dataclass(frozen=True)
@@ -98,14 +94,14 @@ def evaluate_forecast(
         raise FaultNetError(tr('The bandwidth must be chosen on "targets" or "training".'))
     cutoffs, notes = _cutoffs(min_mags, targets)
     targets, left_out = select(targets, volume, cutoffs[0])
-    events, points = prepare(training, volume), targets.hypocenters
-    held = split(events, volume, cutoffs[0], seed)
+    prepared = Training.of(training, volume, cutoffs[0], seed)
+    events, points = prepared.events, targets.hypocenters
     notes += cautions(events, targets, volume)
-    if not held.by_time:
+    if not prepared.by_time:
         notes.append(
             tr(
-                "The training catalog cannot be split in time, so the models were tuned on a "
-                "random quarter of it. With aftershocks that makes their kernels too narrow."
+                "The training catalog cannot be split in time, so the models were tuned on "
+                "random parts of it. With aftershocks that makes their kernels too narrow."
             )
         )
     if not network.background_weight:
@@ -114,26 +110,18 @@ def evaluate_forecast(
         )
 
     logs, sizes = {}, {}
-    for name, (start, stop) in _STEPS.items():
-        step = span(progress, start, stop)
-        model = build(
-            name,
-            network,
-            events,
-            volume,
-            min_mag=cutoffs[0],
-            normalize=normalize,
-            seed=seed,
-            progress=span(step, 0, 0.8),
-            executor=executor,
-        )
+    for name in ("network", "uniform"):
+        model = build(name, network, events, volume, normalize=normalize)
+        logs[name], sizes[name] = log_density(model, volume, points), model.n_parameters
+    for name, limits in _STEPS.items():
+        step = span(progress, *limits)
+        model = tuned(name, network, prepared, normalize, span(step, 0, 0.8), executor)
         logs[name] = log_density(model, volume, points, span(step, 0.8, 1), executor)
         sizes[name] = model.n_parameters
 
     if bandwidth == "training":
-        widths = triples.candidates(held.past, held.checks, volume)
-        step = span(progress, 0.8, 0.88)
-        rehearsal = triples.scan(held.past, held.checks, widths, volume, normalize, step, executor)
+        rehearsal = triples.rehearse(prepared, normalize, span(progress, 0.8, 0.88), executor)
+        widths = rehearsal.bandwidths_km
     else:
         widths, rehearsal = triples.candidates(events, points, volume), None
     step = span(progress, 0.88 if rehearsal else 0.8, 0.96)
@@ -146,17 +134,17 @@ def evaluate_forecast(
         if not rows.any():
             notes.append(tr("No target reaches magnitude {mag:g}.").format(mag=cutoff))
             continue
-        tuned: dict[str, tuple[float, float | None]] = {}
+        chosen: dict[str, tuple[float, float | None]] = {}
         for name, floored in (("triples", False), ("triples_floor", True)):
             choice = rehearsal.best(slice(None), floored) if rehearsal else scan.best(rows, floored)
             logs[name] = _log_triples(scan, choice, events, volume, normalize)
             sizes[name] = triples.n_parameters(events, choice)
-            tuned[name] = choice.bandwidth_km, choice.floor if floored else None
+            chosen[name] = choice.bandwidth_km, choice.floor if floored else None
         result.triples_nll[cutoff] = np.log(scan.mass) - scan.log_density[rows].mean(axis=0)
         for name in MODELS:
             result.log_density.setdefault(name, logs[name])
             score = int(rows.sum()), float(-logs[name][rows].mean()), sizes[name]
-            result.scores.append(Score(name, cutoff, *score, *tuned.get(name, (None, None))))
+            result.scores.append(Score(name, cutoff, *score, *chosen.get(name, (None, None))))
         result.gains.extend(_gains(logs, rows, targets, cutoff, seed))
         if np.isnan(result.gains[-1].low):
             notes.append(

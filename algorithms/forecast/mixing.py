@@ -8,10 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from ..network.network import Gaussians
+from .kernels import sample
 from .model import Model, Smoothing
 from .volume import Volume, mass
 
-_SAMPLE = 5000
+_SAMPLE = 2000
+_STEPS = 200
 
 
 def mix(models: Sequence[Model], weights: Sequence[float] | np.ndarray, n_parameters: int) -> Model:
@@ -25,41 +27,29 @@ def mix(models: Sequence[Model], weights: Sequence[float] | np.ndarray, n_parame
     )
 
 
-def stack(log_density: np.ndarray, steps: int = 200, prior: float = 0.0) -> np.ndarray:
-    """Return the (M,) likeliest weights of M models, given their (N, M) log densities, by EM.
+def stack(log_density: np.ndarray, weight: np.ndarray) -> np.ndarray:
+    """Return the (M,) likeliest shares of M models, given (N, M) log densities of N events, by EM.
 
-    `prior` events are shared evenly among the models beforehand, so that none gets nothing.
+    One more event is shared evenly among the models, so that a few events rule none out.
     """
     density = np.exp(np.maximum(log_density - log_density.max(axis=1, keepdims=True), -600))
     count, models = density.shape
-    weights = np.full(models, 1 / models)
-    for _ in range(steps):
-        claimed = weights * np.einsum("nm,n->m", density, 1 / (density * weights).sum(axis=1))
-        weights = np.maximum((claimed + prior / models) / (count + prior), 1e-30)
-    return weights
+    weight, shares = weight * count / weight.sum(), np.full(models, 1 / models)
+    for _ in range(_STEPS):
+        claimed = shares * np.einsum("nm,n->m", density, weight / (density * shares).sum(axis=1))
+        shares = (claimed + 1 / models) / (count + 1)
+    return shares
 
 
-def rough_mass(smoothing: Smoothing, volume: Volume) -> float:
+def rough_mass(model: Model, volume: Volume) -> float:
     """Return the integral over the volume from a sample of the kernels: enough for tuning."""
-    if len(smoothing.weight) > _SAMPLE:
+    parts = []
+    for part in model.smoothings:
         # Sampled apart, since a large catalog may have few of its events in the volume.
-        within = volume.clearance(smoothing.points[:, :2]) >= 0
-        parts = [_sample(smoothing, np.flatnonzero(side)) for side in (within, ~within)]
-        return mass(Model(smoothings=tuple(part for part in parts if len(part.weight))), volume)
-    return mass(Model(smoothings=(smoothing,)), volume)
-
-
-def _sample(smoothing: Smoothing, rows: np.ndarray) -> Smoothing:
-    total = np.cumsum(smoothing.weight[rows])
-    marks = (np.arange(_SAMPLE) + 0.5) / _SAMPLE * total[-1:].sum()
-    picked, times = np.unique(
-        np.searchsorted(total, marks if len(rows) else []), return_counts=True
-    )
-    rows = rows[picked]
-    return replace(
-        smoothing,
-        points=smoothing.points[rows],
-        weight=times / _SAMPLE * total[-1:].sum(),
-        horizontal_km=smoothing.horizontal_km[rows],
-        vertical_km=smoothing.vertical_km[rows],
-    )
+        within = volume.clearance(part.points[:, :2]) >= 0
+        for side in (within, ~within):
+            if side.any():
+                rows, weight = sample(part.weight * side, _SAMPLE)
+                kept = part.horizontal_km[rows], part.vertical_km[rows], part.scales, part.shares
+                parts.append(Smoothing(part.points[rows], weight * part.weight[side].sum(), *kept))
+    return mass(replace(model, smoothings=tuple(parts)), volume)

@@ -15,7 +15,7 @@ from ..progress import Progress, silent, span
 from . import adaptive, blend, triples
 from .mixing import mix
 from .model import Model
-from .training import prepare, split
+from .training import Training
 from .volume import Volume, mass
 
 MODELS = ("network", "uniform", "triples", "triples_floor", "adaptive", "blend")
@@ -42,22 +42,31 @@ def build(
         raise FaultNetError(tr("The model must be one of {names}.").format(names=", ".join(MODELS)))
     if name == "uniform":
         return Model(uniform=1.0)
-    tuning = span(progress, 0, 0.9)
     if name == "network":
         model = pooled(network, volume.frame)
+        return normalized(model, volume, progress) if normalize else model
+    prepared = Training.of(training, volume, min_mag, seed)
+    return tuned(name, network, prepared, normalize, progress, executor)
+
+
+def tuned(
+    name: str,
+    network: Network,
+    training: Training,
+    normalize: bool,
+    progress: Progress,
+    executor: Executor | None,
+) -> Model:
+    """Return one of the models that are tuned on rehearsals."""
+    volume, tuning = training.volume, span(progress, 0, 0.9)
+    if name == "adaptive":
+        model = adaptive.fit(training, tuning, executor)
+    elif name == "blend":
+        model = blend.fit(pooled(network, volume.frame), training, tuning, executor)
     else:
-        events = prepare(training, volume)
-        held = split(events, volume, min_mag, seed)
-        if name == "adaptive":
-            model = adaptive.fit(events, held, volume, tuning, executor)
-        elif name == "blend":
-            faults = pooled(network, volume.frame)
-            model = blend.fit(faults, events, held, volume, tuning, executor)
-        else:
-            widths = triples.candidates(held.past, held.checks, volume)
-            scan = triples.scan(held.past, held.checks, widths, volume, normalize, tuning, executor)
-            choice = scan.best(slice(None), name == "triples_floor")
-            model = triples.model(events, choice, scan.mass[choice.column])
+        scan = triples.rehearse(training, normalize, progress, executor)
+        choice = scan.best(slice(None), name == "triples_floor")
+        return triples.model(training.events, choice, volume, normalize)
     return normalized(model, volume, span(progress, 0.9, 1)) if normalize else model
 
 

@@ -1,8 +1,9 @@
-"""The training catalog made ready, and split in time so that a model can be tuned on it."""
+"""The training catalog made ready, and rehearsals of the forecast inside it to tune models on."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -10,65 +11,104 @@ from ..catalog.catalog import Catalog
 from ..catalog.mixtures import one_row_per_event
 from ..errors import FaultNetError
 from ..language import tr
+from .kernels import crowding, days, sample
 from .volume import Volume
 
-_HELD_OUT = 0.25
-_LEAST_CHECKS, _MOST_CHECKS = 200, 1500
+_REHEARSALS = 3
+_PERIOD = 1 / 8
+"""Of the training period: what one rehearsal forecasts."""
+_LEAST_CHECKS, _MOST_CHECKS = 100, 600
 
 
 @dataclass(frozen=True, eq=False)
-class Split:
-    """A rehearsal of the forecast inside the training catalog."""
+class Rehearsal:
+    """Part of the training catalog, and later events that stand in for the targets."""
 
     past: Catalog
     checks: np.ndarray
-    """(N, 3) later hypocenters in the volume, which stand in for the targets."""
-    by_time: bool
-    """False if the events had to be held out at random."""
+    """(N, 3) hypocenters in the volume."""
+    weight: np.ndarray
+    """(N,) with a sum of 1. Events of a burst count less, lest one sequence decide all."""
 
 
-def prepare(training: Catalog, volume: Volume) -> Catalog:
-    """Return one row for each event that has any weight, in the volume's frame."""
-    events = one_row_per_event(training)
-    events = events.take(events.weight > 0).in_frame(volume.frame)
-    inside = int(volume.contains(events.hypocenters).sum()) if len(events) else 0
-    if inside < 2:
-        raise FaultNetError(
-            tr(
-                "The volume holds {inside} of the {count:,} training events, too few to forecast "
-                "from. Check the extent and the depth range, and that this is the right catalog."
-            ).format(inside=inside, count=len(events))
-        )
-    return events
+@dataclass(frozen=True, eq=False)
+class Training:
+    """Training events in the frame of a volume, for a forecast of `min_mag` or more."""
 
+    events: Catalog
+    volume: Volume
+    inside: np.ndarray = field(repr=False)
+    min_mag: float | None
+    seed: int
 
-def split(events: Catalog, volume: Volume, min_mag: float | None, seed: int = 0) -> Split:
-    """Hold out the last quarter of the period, or without times a random quarter of the events.
+    @classmethod
+    def of(cls, catalog: Catalog, volume: Volume, min_mag: float | None, seed: int) -> Training:
+        """Keep one row for each event that has any weight."""
+        events = one_row_per_event(catalog)
+        events = events.take(events.weight > 0).in_frame(volume.frame)
+        inside = volume.contains(events.hypocenters) if len(events) else np.zeros(0, dtype=bool)
+        if inside.sum() < 2:
+            raise FaultNetError(
+                tr(
+                    "The volume holds {inside} of the {count:,} training events, too few to "
+                    "forecast from. Check the extent and the depth range, and that this is the "
+                    "right catalog."
+                ).format(inside=inside.sum(), count=len(events))
+            )
+        return cls(events, volume, inside, min_mag, seed)
 
-    The checks are those of `min_mag` or more; if they are few, the largest.
-    """
-    rng = np.random.default_rng(seed)
-    inside = volume.contains(events.hypocenters)
-    time = days(events)
-    by_time = bool(np.isfinite(time[inside]).mean() > 0.5)
-    if by_time:
-        known = time[inside & np.isfinite(time)]
-        start = known.max() - _HELD_OUT * np.ptp(known)
-        # An aftershock sequence has few events in the last quarter of its period.
-        start = min(start, np.quantile(known, 1 - min(_HELD_OUT, _LEAST_CHECKS / len(known))))
-        later = time > max(start, np.quantile(known, 0.5))
-        by_time = bool((later & inside).any())
-    if not by_time:
-        count = int(np.ceil(_HELD_OUT * inside.sum()))
-        later = np.isin(np.arange(len(events)), rng.permutation(np.flatnonzero(inside))[:count])
+    @cached_property
+    def spread_km(self) -> float:
+        """The root mean square distance of the volume's epicenters from their centre."""
+        spread = np.sqrt(self.events.hypocenters[self.inside, :2].var(axis=0).sum())
+        return float(max(spread, self.volume.width_km / 1000))
 
-    rows = rng.permutation(np.flatnonzero(later & inside))
-    if min_mag is not None and np.isfinite(events.mag[rows]).any():
-        mag = np.nan_to_num(events.mag[rows], nan=-np.inf)
-        rows = rows[mag >= min(min_mag, np.sort(mag)[-min(_LEAST_CHECKS, len(mag))])]
-    return Split(events.take(~later), events.hypocenters[np.sort(rows[:_MOST_CHECKS])], by_time)
+    @property
+    def finest_km(self) -> float:
+        """The least width of a kernel, which repeated hypocenters would otherwise take to 0."""
+        return self.spread_km / 500
 
+    @cached_property
+    def depth_spread_km(self) -> float:
+        """The standard deviation of the depths in the volume."""
+        least = (self.volume.bottom_km - self.volume.top_km) / 100
+        return float(max(self.events.hypocenters[self.inside, 2].std(), least))
 
-def days(events: Catalog) -> np.ndarray:
-    """Return (N,) days since 1970; NaN where the time is unknown."""
-    return np.where(np.isnat(events.time), np.nan, events.time.astype(np.int64) / 86_400_000)
+    @cached_property
+    def by_time(self) -> bool:
+        """False if the rehearsals must hold out events at random."""
+        time = days(self.events)[self.inside]
+        known = time[np.isfinite(time)]
+        return bool(len(known) > len(time) / 2 and known.max() > np.median(known))
+
+    @cached_property
+    def rehearsals(self) -> list[Rehearsal]:
+        """Each of the last three eighths of the period, forecast from all that came before it."""
+        rng = np.random.default_rng(self.seed)
+        if self.by_time:
+            time = np.nan_to_num(days(self.events), nan=-np.inf)
+        else:
+            time = rng.permutation(len(self.events)).astype(float)
+        known = np.sort(time[self.inside & np.isfinite(time)])
+        back = _PERIOD * np.arange(_REHEARSALS + 1)
+        # A sequence that dies away has few events in the end, so a rehearsal may be longer.
+        enough = len(known) * np.minimum(back, back / _PERIOD * _LEAST_CHECKS / len(known))
+        ends = np.minimum(known[-1] - back * np.ptp(known), known[-1 - enough.astype(int)])
+        ends = np.maximum(ends, known[(len(known) - 1) // 4])
+        periods = [(start, stop) for stop, start in zip(ends, ends[1:])]
+        later = [(start, self.inside & (time > start) & (time <= stop)) for start, stop in periods]
+        return [
+            Rehearsal(self.events.take(time <= start), *self._checks(self.events.take(rows)))
+            for start, rows in later
+            if rows.any()
+        ]
+
+    def _checks(self, later: Catalog) -> tuple[np.ndarray, np.ndarray]:
+        """Take the events of `min_mag` or more; if they are few, the largest."""
+        if self.min_mag is not None:
+            mag = np.nan_to_num(later.mag, nan=-np.inf)
+            enough = np.sort(mag)[-min(_LEAST_CHECKS, len(mag))]
+            later = later.take(mag >= min(self.min_mag - 1e-6, enough))
+        crowd = crowding(later, self.spread_km) if self.by_time else 1.0
+        rows, weight = sample(later.weight / np.sqrt(crowd), _MOST_CHECKS)
+        return later.hypocenters[rows], weight

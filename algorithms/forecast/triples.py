@@ -14,7 +14,8 @@ from ..progress import Progress, span
 from .density import log_triples
 from .mixing import mix, rough_mass
 from .model import Model, Smoothing
-from .volume import Volume
+from .training import Training
+from .volume import Volume, mass
 
 _PER_OCTAVE = 8
 
@@ -38,21 +39,23 @@ class Scan:
     mass: np.ndarray
     """(B,) roughly, what each is to be divided by."""
     km3: float
+    weight: np.ndarray
+    """(N,) how much each point counts."""
 
     def best(self, rows: np.ndarray | slice, with_floor: bool) -> Choice:
         """Return what is likeliest for some of the points."""
         log = self.log_density[rows] - np.log(self.mass)
-        floor = np.zeros(len(self.mass))
+        weight, floor = self.weight[rows, None], np.zeros(len(self.mass))
         if with_floor:
             ratio = np.exp(np.clip(log + np.log(self.km3), -600, 600))
             step = 0.25
             floor += 0.5
             for _ in range(16):  # The likelihood is concave in the share: bisect its slope.
-                slope = ((1 - ratio) / (floor + (1 - floor) * ratio)).sum(axis=0)
+                slope = (weight * (1 - ratio) / (floor + (1 - floor) * ratio)).sum(axis=0)
                 floor += step * np.sign(slope)
                 step /= 2
             log = np.log(floor + (1 - floor) * ratio)
-        column = int(log.mean(axis=0).argmax())
+        column = int((weight * log).sum(axis=0).argmax())
         return Choice(column, float(self.bandwidths_km[column]), float(floor[column]))
 
 
@@ -80,13 +83,28 @@ def scan(
     )
     inside = np.ones(len(bandwidths_km))
     if normalize:
-        knots = np.geomspace(bandwidths_km[0], bandwidths_km[-1], len(inside) // _PER_OCTAVE + 2)
+        knots = np.geomspace(bandwidths_km[0], bandwidths_km[-1], len(inside) // 5 + 2)
         masses = []
         for number, knot in enumerate(knots):
             progress(0.8 + 0.2 * number / len(knots))
-            masses.append(rough_mass(smoothing(events, knot), volume))
+            masses.append(rough_mass(Model(smoothings=(smoothing(events, knot),)), volume))
         inside = np.exp(PchipInterpolator(np.log(knots), np.log(masses))(np.log(bandwidths_km)))
-    return Scan(bandwidths_km, log, inside, volume.km3)
+    return Scan(bandwidths_km, log, inside, volume.km3, np.ones(len(points)))
+
+
+def rehearse(
+    training: Training, normalize: bool, progress: Progress, executor: Executor | None
+) -> Scan:
+    """Scan the bandwidths on all rehearsals together."""
+    volume, rehearsals = training.volume, training.rehearsals
+    widths = candidates(rehearsals[0].past, rehearsals[0].checks, volume)
+    logs = []
+    for number, held in enumerate(rehearsals):
+        step = span(progress, number / len(rehearsals), (number + 1) / len(rehearsals))
+        part = scan(held.past, held.checks, widths, volume, normalize, step, executor)
+        logs.append(part.log_density - np.log(part.mass))
+    weight = np.concatenate([held.weight for held in rehearsals])
+    return Scan(widths, np.vstack(logs), np.ones(len(widths)), volume.km3, weight)
 
 
 def smoothing(events: Catalog, bandwidth_km: float) -> Smoothing:
@@ -95,9 +113,10 @@ def smoothing(events: Catalog, bandwidth_km: float) -> Smoothing:
     return Smoothing(events.hypocenters, events.weight / events.weight.sum(), sigma, sigma)
 
 
-def model(events: Catalog, choice: Choice, inside: float) -> Model:
-    """Return TripleS with its kernels divided by `inside`, their integral over the volume."""
+def model(events: Catalog, choice: Choice, volume: Volume, normalize: bool) -> Model:
+    """Return TripleS. With `normalize`, the uniform share is a share of what is in the volume."""
     parts = [Model(smoothings=(smoothing(events, choice.bandwidth_km),)), Model(uniform=1.0)]
+    inside = mass(parts[0], volume) if normalize else 1.0
     return mix(parts, [(1 - choice.floor) / inside, choice.floor], n_parameters(events, choice))
 
 
