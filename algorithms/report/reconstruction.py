@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ..catalog.catalog import Catalog
+from ..catalog.mixtures import event_counts, event_numbers
 from ..language import tr
 from ..network.shapes import DIFFUSE, LINE, PLANE
 from ..progress import Progress, silent
@@ -46,12 +47,14 @@ def reconstruction_report(
         progress(done / (len(steps) + 1))
         figures.append(step())
     plan, overview, along, across, net, capacity, bic = figures
+    fitted = sum(map(len, reconstruction.capacity))  # A Ward tree has a level for each point.
     progress(1.0)
 
     return page(
         tr("Fault network reconstruction"),
         section(
-            tr("Summary"), side_by_side(_events(catalog, display), _fit(reconstruction, display))
+            tr("Summary"),
+            side_by_side(_events(catalog, display, fitted), _fit(reconstruction, display)),
         ),
         section(
             tr("Notes"),
@@ -76,17 +79,31 @@ def reconstruction_report(
     )
 
 
-def _events(catalog: Catalog, display: NetworkDisplay) -> Html:
-    def count(events: np.ndarray) -> str:
-        return f"{events.sum():,} ({events.mean():.1%})"
+def _events(catalog: Catalog, display: NetworkDisplay, fitted: int) -> Html:
+    """Count events: a condensed row as those it received, a mixture's parts by their shares."""
+    event = event_numbers(catalog)
+    parts = np.bincount(event)[event]
+    whole = np.bincount(event, catalog.weight)[event]
+    events = event_counts(catalog) * np.divide(
+        catalog.weight, whole, out=1 / parts, where=whole > 0
+    )
+
+    def count(rows: np.ndarray) -> str:
+        return f"{events[rows].sum():,.0f} ({events[rows].sum() / events.sum():.1%})"
 
     def between(first: object, last: object) -> str:
         return tr("{first} to {last}").format(first=first, last=last)
 
     view, depths = display.view, catalog.hypocenters[:, 2]
     on_planes = np.isin(display.fault_id, display.network.fault_id[display.planes_by_size])
-    values = {
-        tr("Events"): number(len(catalog)),
+    values = {tr("Events"): number(events.sum())}
+    if (parts > 1).any():
+        values[tr("Rows (parts of their locations)")] = number(len(catalog))
+    elif (events != 1).any():
+        values[tr("Rows (condensed or thinned)")] = number(len(catalog))
+    if len(values) > 1:
+        values[tr("Hypocenters fitted")] = number(fitted)
+    values |= {
         tr("On planes"): count(on_planes),
         tr("In linear or diffuse clusters"): count(~on_planes & (display.fault_id > 0)),
         tr("In the background"): count(display.fault_id == 0),
