@@ -1,0 +1,245 @@
+"""`faultnet:evaluateforecast`."""
+
+from __future__ import annotations
+
+import re
+
+from qgis.core import QgsProcessingOutputString, QgsProcessingParameterString
+
+from ...algorithms.catalog.catalog import Catalog
+from ...algorithms.errors import FaultNetError
+from ...algorithms.forecast.evaluate import BANDWIDTHS, Evaluation, evaluate_forecast
+from ...algorithms.forecast.models import MODELS
+from ...algorithms.forecast.verdict import cutoffs, label, over_best, verdict
+from ...algorithms.language import tr
+from ...algorithms.network.network import Network
+from ...algorithms.report.forecast import forecast_report
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..catalog_input import add_catalog_parameters
+from ..events_layer import catalog_table
+from ..job import Job
+from ..table import Table
+from ..volume import read_volume, volume_parameters
+
+TRAINING, TARGETS, MIN_MAGS = "TRAINING", "TARGETS", "MIN_MAGS"
+NORMALIZE, BANDWIDTH = "NORMALIZE", "BANDWIDTH"
+
+_IN_FIELDS = {name: name for name in MODELS} | {"triples_floor": "floor", "adaptive": "adapt"}
+_MOST_CUTOFFS = 20
+
+
+class EvaluateForecast(Algorithm):
+    ID = "evaluateforecast"
+    GROUP = Group.FORECAST
+
+    def displayName(self) -> str:
+        return tr("Evaluate a forecast")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Tests whether a fault network forecasts later earthquakes better than smoothing."),
+            tr(
+                "Split your catalog at a date. The earlier part is the training catalog, and the "
+                "network must be made from it alone. The later part holds the targets."
+            ),
+            tr(
+                "The network, four baselines, and a blend of the network with smoothing are scored "
+                "by their negative log likelihood per target. Lower is better. Trust a gain only "
+                "if its interval excludes zero."
+            ),
+            tr("Method: Kamer, Ouillon and Sornette (2020), doi:10.5194/nhess-20-3611-2020."),
+        ]
+
+    def define(self) -> None:
+        self.add(p.network())
+        add_catalog_parameters(self, TRAINING, tr("Training catalog"), "TRAINING_")
+        add_catalog_parameters(self, TARGETS, tr("Target catalog"), "TARGETS_")
+        for name, role in (
+            (TRAINING, tr("The events that the network was made from, before any thinning.")),
+            (TARGETS, tr("Later events, which the network has not seen.")),
+        ):
+            catalog = self.parameterDefinition(name)
+            catalog.setHelp(f"{role} {catalog.help()}")
+        self.add(*volume_parameters(), *_test_parameters(), *p.advanced(p.seed()), p.threads())
+        self.add(
+            p.layer_output(
+                p.OUTPUT,
+                tr("Forecast scores"),
+                tr("A row for each model and cut-off, with its score and its gains."),
+                p.ANY_TABLE,
+            ),
+            p.layer_output(
+                p.EVENTS,
+                tr("Scored targets"),
+                tr("The targets with each model's log density, and the network's gain."),
+                p.POINTS,
+            ),
+            p.report(tr("One HTML page with the verdict, the scores, the gains and a map.")),
+        )
+        self.addOutput(QgsProcessingOutputString("VERDICT", tr("Verdict")))
+        self.addOutput(QgsProcessingOutputString("BEST_BASELINE", tr("Best baseline")))
+        self.add_numbers(
+            N_TARGETS=tr("Targets scored"),
+            N_LEFT_OUT=tr("Targets left out"),
+            **{
+                f"NLL_{name.upper()}": tr("{model}: negative log likelihood").format(
+                    model=label(name)
+                )
+                for name in MODELS
+            },
+        )
+        for name in ("network", "blend"):
+            for suffix, text in (
+                ("", tr("{model}: gain over the best baseline")),
+                ("_LOW", tr("{model}: lower limit of that gain")),
+                ("_HIGH", tr("{model}: upper limit of that gain")),
+            ):
+                self.add_numbers(**{f"{name.upper()}_GAIN{suffix}": text.format(model=label(name))})
+
+    def perform(self, job: Job) -> Results:
+        min_mags, network = _min_mags(job), job.network()
+        training, targets = _catalog(job, TRAINING, network), _catalog(job, TARGETS, network)
+        volume = read_volume(job, training, training.frame)
+        result = evaluate_forecast(
+            network,
+            training,
+            targets,
+            volume,
+            min_mags=min_mags,
+            normalize=job.flag(NORMALIZE),
+            bandwidth=job.choice(BANDWIDTH, BANDWIDTHS),
+            seed=job.integer(p.SEED),
+            executor=job.executor(),
+            progress=job.step(tr("Scoring the forecasts"), 0.85),
+        )
+        for why, count in result.left_out.items():
+            job.inform(tr("Targets left out, {why}: {count:,}.").format(why=why, count=count))
+        for line in verdict(result):
+            job.inform(line)
+        for note in result.notes:
+            job.warn(note)
+
+        job.write(p.OUTPUT, _score_table(result), 0.05)
+        if job.wants(p.EVENTS):
+            job.write(p.EVENTS, _target_table(result), 0.2)
+        if job.wants(p.REPORT):
+            drawing = job.step(tr("Drawing the report"), 0.95)
+            job.write_text(p.REPORT, forecast_report(result, volume, job.summary(), drawing))
+        return _headline(result)
+
+
+def _test_parameters() -> list[p.Parameter]:
+    return [
+        p.explained(
+            QgsProcessingParameterString(
+                MIN_MAGS, tr("Magnitude cut-offs"), "2.5, 3.0, 3.5", optional=True
+            ),
+            tr(
+                "The targets at or above each are scored. The verdict is for the lowest. Write "
+                "'all' to score every target."
+            ),
+        ),
+        p.flag(
+            NORMALIZE,
+            tr("Normalise each model over the volume"),
+            tr("Off is the paper's way: a model loses what it puts outside the volume."),
+            default=True,
+        ),
+        p.choice(
+            BANDWIDTH,
+            tr("Tune TripleS on"),
+            tr("Tuning on the targets favours TripleS. No other model ever sees them."),
+            [tr("The targets, as in the paper"), tr("A split of the training catalog")],
+        ),
+    ]
+
+
+def _min_mags(job: Job) -> list[float]:
+    given = job.parameters.get(MIN_MAGS)
+    is_list = isinstance(given, (list, tuple))
+    text = " ".join(map(str, given or ())) if is_list else job.text(MIN_MAGS).strip()
+    if text.lower() in ("", "all"):
+        return []
+    words = re.findall(r"[^\s,;]+", text.replace("−", "-"))
+    # "2,5" may be one magnitude or two.
+    decimal_comma = "." not in text and re.search(r"\d,\d", text)
+    plain = all(re.fullmatch(r"[+-]?(\d(\.\d*)?|\.\d+)", word) for word in words)
+    if decimal_comma or not plain or not 0 < len(words) <= _MOST_CUTOFFS:
+        raise FaultNetError(
+            tr(
+                "MIN_MAGS is '{text}'. Give 1 to {most} magnitudes below 10, with decimal points, "
+                "such as 2.5, 3.0, 3.5; or 'all' for no cut-off."
+            ).format(text=text[:80], most=_MOST_CUTOFFS)
+        )
+    return [float(word) for word in words]
+
+
+def _catalog(job: Job, name: str, network: Network) -> Catalog:
+    """Read a catalog into the network's frame. An error says which of the two is meant."""
+    title = job.algorithm.parameterDefinition(name).description()
+    job.inform(f"{title}:")
+    try:
+        catalog = job.catalog(name, f"{name}_").catalog
+    except FaultNetError as error:
+        raise FaultNetError(f"{title} ({name}): {error}") from error
+    if catalog.frame.is_local != network.frame.is_local:
+        local, placed = (name, p.NETWORK) if catalog.frame.is_local else (p.NETWORK, name)
+        raise FaultNetError(
+            tr(
+                "{local} is in local coordinates, but {placed} has a place on the Earth. The "
+                "network and both catalogs must be of one kind. A catalog's CRS can be set under "
+                "Advanced ({name}_SOURCE_CRS)."
+            ).format(local=local, placed=placed, name=name)
+        )
+    return catalog.in_frame(network.frame)
+
+
+def _score_table(result: Evaluation) -> Table:
+    scores = result.scores
+    columns: dict[str, tuple[type, list]] = {
+        field: (kind, [getattr(score, name) for score in scores])
+        for field, kind, name in (
+            ("model", str, "model"),
+            ("min_mag", float, "min_mag"),
+            ("n_targets", int, "n_targets"),
+            ("nll", float, "nll"),
+            ("n_params", int, "n_parameters"),
+            ("bandw_km", float, "bandwidth_km"),
+            ("floor", float, "floor"),
+        )
+    }
+    row_of = {(score.model, score.min_mag): row for row, score in enumerate(scores)}
+    for gain in result.gains:
+        for prefix, value in (("g", gain.gain), ("lo", gain.low), ("hi", gain.high)):
+            field = f"{prefix}_{_IN_FIELDS[gain.baseline]}"
+            _, values = columns.setdefault(field, (float, [None] * len(scores)))
+            values[row_of[gain.model, gain.min_mag]] = value
+    return Table.of(columns)
+
+
+def _target_table(result: Evaluation) -> Table:
+    logs, rival = result.log_density, over_best(result, "network", cutoffs(result)[0]).baseline
+    columns = {f"ln_{_IN_FIELDS[name]}": (float, logs[name]) for name in MODELS}
+    return catalog_table(
+        result.targets, {**columns, "gain": (float, logs["network"] - logs[rival])}
+    )
+
+
+def _headline(result: Evaluation) -> Results:
+    """Return the figures of the lowest cut-off."""
+    lowest = cutoffs(result)[0]
+    numbers: Results = {
+        "VERDICT": verdict(result)[0],
+        "BEST_BASELINE": over_best(result, "network", lowest).baseline,
+        "N_TARGETS": len(result.targets),
+        "N_LEFT_OUT": sum(result.left_out.values()),
+    }
+    for score in result.scores:
+        if score.min_mag == lowest:
+            numbers[f"NLL_{score.model.upper()}"] = score.nll
+    for name in ("network", "blend"):
+        gain = over_best(result, name, lowest)
+        for suffix, value in (("", gain.gain), ("_LOW", gain.low), ("_HIGH", gain.high)):
+            numbers[f"{name.upper()}_GAIN{suffix}"] = value
+    return numbers
