@@ -60,6 +60,8 @@ def verdict(evaluation: Evaluation) -> list[str]:
         headline = tr("No clear result: the network trails the best baseline, within the interval.")
     else:
         headline = tr("No clear result: the network leads, but not by more than every interval.")
+    if evaluation.notes:
+        headline += " " + tr("Read the warnings before you rely on this.")
     lines = [
         headline,
         tr("Targets: {count:,}, of {cutoff}. The best baseline on them is {name}.").format(

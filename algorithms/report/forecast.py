@@ -71,7 +71,7 @@ def forecast_report(
     progress(1.0)
 
     headline, *details = verdict(evaluation)
-    doubts = [paragraph(tr("Weigh this with care:")), bullets(evaluation.notes)]
+    doubts = [paragraph(tr("Warnings:")), bullets(evaluation.notes)]
     return page(
         tr("Fault network as a forecast"),
         section(

@@ -65,6 +65,7 @@ def test_overlap_and_missing_magnitudes_are_each_warned_of_once(inputs, tmp_path
     log, report = Log(), tmp_path / "report.html"
     result = run("evaluateforecast", log, REPORT=report, **inputs)
     assert [row["min_mag"] for row in rows(result["OUTPUT"])] == [None] * 6
+    assert "Read the warnings" in result["VERDICT"]
     for words in ("overlap the training period", "have no magnitudes"):
         assert log.text.count(words) == 1
         assert words in report.read_text("utf-8").partition("<img")[0]
