@@ -13,6 +13,9 @@ from faultnet.processing.provider import FaultNetProvider
 from faultnet.tests.processing.running import Log, local_csv, refusal, rows, run, write_csv
 
 
+MAIN = ("INPUT", "NETWORK", "TRAINING", "TARGETS", "MAPPED", "OTHERS", "OUTPUT")
+
+
 def test_everything_has_help_and_only_the_main_inputs_are_required():
     algorithms = QgsApplication.processingRegistry().providerById("faultnet").algorithms()
     assert {"reconstruct", "synthetic", "compareclusters", "assignevents"} <= {
@@ -24,7 +27,7 @@ def test_everything_has_help_and_only_the_main_inputs_are_required():
             assert parameter.help(), parameter.name()
             optional = parameter.flags() & QgsProcessingParameterDefinition.Flag.FlagOptional
             if not optional and parameter.defaultValue() is None:
-                assert parameter.name() in ("INPUT", "NETWORK", "OUTPUT")
+                assert parameter.name() in MAIN
 
 
 @pytest.mark.parametrize("local", [False, True])
