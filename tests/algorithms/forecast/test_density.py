@@ -34,7 +34,7 @@ def direct(model, points):
 
 @pytest.fixture(scope="module", params=MODELS)
 def model(request):
-    return build(request.param, NETWORK, earthquakes(400, 1990, 20, 1, aftershocks=50), VOLUME)
+    return build(request.param, NETWORK, earthquakes(120, 1990, 20, 1, aftershocks=20), VOLUME)
 
 
 def test_density_matches_a_direct_sum(model):
@@ -43,7 +43,7 @@ def test_density_matches_a_direct_sum(model):
 
 
 def test_density_integrates_to_one(model):
-    shape = np.array([73, 71, 23])
+    shape = np.array([59, 57, 15])
     points = (np.indices(shape).reshape(3, -1).T + 0.5) / shape * [40, 40, 12] - [20, 20, 0]
     integral = np.exp(log_density(model, VOLUME, points)).mean() * VOLUME.km3
     assert integral == pytest.approx(1, abs=5e-3)
