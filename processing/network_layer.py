@@ -5,13 +5,14 @@ from __future__ import annotations
 from typing import Any, Callable
 
 import numpy as np
-from qgis.core import QgsWkbTypes
+from qgis.core import QgsFeatureRequest, QgsProcessingFeatureSource, QgsWkbTypes
 
 from ..algorithms.catalog.frame import Frame
 from ..algorithms.errors import FaultNetError
 from ..algorithms.language import tr
 from ..algorithms.network.network import Boxes, Gaussians, Network
 from ..algorithms.network.planes import describe
+from .events_layer import _extended
 from .map_space import MapSpace
 from .network_geometry import footprints, lines, plane_polygons
 from .table import Columns, Style, Table
@@ -70,6 +71,44 @@ def network_table(network: Network, space: MapSpace, extra: Columns | None = Non
         style=Style.NETWORK,
         full_precision=True,
     )
+
+
+def extended_network_table(
+    source: QgsProcessingFeatureSource,
+    network: Network,
+    extra: Columns,
+    inform: Callable[[str], None],
+    style: Style = Style.NETWORK,
+    space: MapSpace | None = None,
+) -> Table:
+    """Return the features that `network` was read from, with all their fields and `extra` ones.
+
+    `extra` columns have a value for each fault. With `space`, the planes are drawn anew on it.
+    """
+    fields, renamed = _extended(source.fields(), extra)
+    for old, new in renamed.items():
+        inform(tr("The input's field '{old}' is kept as '{new}'.").format(old=old, new=new))
+    unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+    features = list(source.getFeatures(QgsFeatureRequest(), unchecked))
+    count = len(network.faults)
+    fault_at = {number: index for index, number in enumerate(network.fault_id.tolist())}
+    backgrounds = iter(range(count, len(features)))
+    kernels = [
+        fault_at[int(float(feature["fault_id"]))] if feature["kind"] == FAULT else next(backgrounds)
+        for feature in features
+    ]
+    rows = [
+        [*feature.attributes(), *(values[k] if k < count else None for _, values in extra.values())]
+        for feature, k in zip(features, kernels)
+    ]
+    if space is None:
+        shapes = [feature.geometry() for feature in features]
+        wkb_type, crs = source.wkbType(), source.sourceCrs()
+    else:
+        drawn = plane_polygons(describe(network).corners, space)
+        drawn += footprints(network.backgrounds, space)
+        shapes, wkb_type, crs = [drawn[k] for k in kernels], QgsWkbTypes.Type.PolygonZ, space.crs
+    return Table(fields, zip(rows, shapes), len(rows), wkb_type, crs, style, full_precision=True)
 
 
 def traces_table(network: Network, space: MapSpace) -> Table:

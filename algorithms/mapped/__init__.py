@@ -1,0 +1,1 @@
+"""Faults that geologists have mapped, and the files that they come in."""
