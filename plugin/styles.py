@@ -81,12 +81,26 @@ def style_catalog(layer: QgsVectorLayer) -> None:
     layer.setRenderer(QgsSingleSymbolRenderer(_dot(QColor(50, 60, 80, 170), 0.8)))
 
 
+def style_gain(layer: QgsVectorLayer) -> None:
+    """Colour targets blue where the network wins and orange where it loses, as the report does."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for colour, label, condition in (
+        ("#0072b2", tr("Network wins by over 1 nat"), '"gain" > 1'),
+        ("#8fc1de", tr("Network wins by up to 1 nat"), '"gain" > 0 AND "gain" <= 1'),
+        ("#f0b88c", tr("Network loses by up to 1 nat"), '"gain" >= -1 AND "gain" <= 0'),
+        ("#d55e00", tr("Network loses by over 1 nat"), '"gain" < -1'),
+    ):
+        _add_rule(root, _dot(QColor(colour), 1.8), label, condition)
+    _set_renderer(layer, QgsRuleBasedRenderer(root), 'abs("gain")')
+
+
 STYLES: Styles = {
     Style.NETWORK: style_network,
     Style.TRACES: style_traces,
     Style.EVENTS: style_events,
     Style.CATALOG: style_catalog,
     Style.FORECAST: style_forecast,
+    Style.GAIN: style_gain,
 }
 
 

@@ -25,6 +25,7 @@ class Style(enum.Enum):
     EVENTS = enum.auto()
     CATALOG = enum.auto()
     FORECAST = enum.auto()
+    GAIN = enum.auto()
 
 
 Styles = Mapping[Style, Callable[[QgsMapLayer], None]]
