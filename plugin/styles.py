@@ -9,13 +9,10 @@ from qgis.core import (
     QgsCategorizedSymbolRenderer,
     QgsFeatureRequest,
     QgsFillSymbol,
-    QgsGeometryGeneratorSymbolLayer,
-    QgsLineSymbol,
     QgsMarkerSymbol,
     QgsRendererCategory,
     QgsRuleBasedRenderer,
     QgsSingleSymbolRenderer,
-    QgsSymbol,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtGui import QColor
@@ -23,32 +20,28 @@ from qgis.PyQt.QtGui import QColor
 from ..algorithms.language import tr
 from ..processing.fields import is_null
 from ..processing.table import Style, Styles
+from .comparison_styles import style_compared_network, style_mapped_traces
 from .raster_styles import style_forecast
+from .symbols import LONG_AXIS, TOP, add_line, add_rule, fill, line, set_renderer
 
 DENSITY_COLOURS = ("#f2a93b", "#ec6b3c", "#c9355f", "#842681", "#2f1163")
 """From sparse to dense. They darken steadily, so they also read in grey."""
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 _TRUSTED = "\"shape\" = 'plane'"
-_SIDE = "make_line(point_n($geometry, {}), point_n($geometry, {}))"
-_TOP, _END, _BOTTOM, _START = (_SIDE.format(corner, corner + 1) for corner in range(1, 5))
-_LONG_AXIS = (
-    f"if(length3D({_TOP}) >= length3D({_END}), make_line(centroid({_START}), centroid({_END})), "
-    f"make_line(centroid({_TOP}), centroid({_BOTTOM})))"
-)
 
 
 def style_network(layer: QgsVectorLayer) -> None:
     """Colour faults by density, with a heavy top edge: the plane dips away from it."""
     root = QgsRuleBasedRenderer.Rule(None)
-    planes = _add_rule(root, None, tr("Planes"), _TRUSTED)
-    lines = _add_rule(root, None, tr("Lines of events (dip unknown)"), "\"shape\" = 'line'")
+    planes = add_rule(root, None, tr("Planes"), _TRUSTED)
+    lines = add_rule(root, None, tr("Lines of events (dip unknown)"), "\"shape\" = 'line'")
     for colour, (label, condition) in _density_classes(layer):
-        _add_rule(planes, _plane_symbol(colour), label, condition)
-        _add_rule(lines, _elongated_symbol(colour), label, condition)
-    _add_rule(root, _fill("#808080", 6, 70, 0.15), tr("Diffuse"), "\"shape\" = 'diffuse'")
-    hidden = _fill("#808080", 0, 160, 0.2, "dash")
-    _add_rule(root, hidden, tr("Background"), "\"kind\" = 'background'").setActive(False)
-    _set_renderer(layer, QgsRuleBasedRenderer(root), "\"shape\" <> 'diffuse'", '"density"')
+        add_rule(planes, _plane_symbol(colour), label, condition)
+        add_rule(lines, _elongated_symbol(colour), label, condition)
+    add_rule(root, fill("#808080", 6, 70, 0.15), tr("Diffuse"), "\"shape\" = 'diffuse'")
+    hidden = fill("#808080", 0, 160, 0.2, "dash")
+    add_rule(root, hidden, tr("Background"), "\"kind\" = 'background'").setActive(False)
+    set_renderer(layer, QgsRuleBasedRenderer(root), "\"shape\" <> 'diffuse'", '"density"')
 
 
 def style_traces(layer: QgsVectorLayer) -> None:
@@ -59,7 +52,7 @@ def style_traces(layer: QgsVectorLayer) -> None:
         (tr("Surface trace"), f"{_TRUSTED} AND \"trace\" = 'surface'", "#1b6ca8", 0.3, "dash"),
         (tr("Not a plane"), f"NOT {_TRUSTED}", "#999999", 0.15, "dot"),
     ):
-        rule = _add_rule(root, _line(colour, width, dashes), label, condition)
+        rule = add_rule(root, line(colour, width, dashes), label, condition)
     rule.setActive(False)
     layer.setRenderer(QgsRuleBasedRenderer(root))
 
@@ -90,8 +83,8 @@ def style_gain(layer: QgsVectorLayer) -> None:
         ("#f0b88c", tr("Network loses by up to 1 nat"), '"gain" >= -1 AND "gain" <= 0'),
         ("#d55e00", tr("Network loses by over 1 nat"), '"gain" < -1'),
     ):
-        _add_rule(root, _dot(QColor(colour), 1.8), label, condition)
-    _set_renderer(layer, QgsRuleBasedRenderer(root), 'abs("gain")')
+        add_rule(root, _dot(QColor(colour), 1.8), label, condition)
+    set_renderer(layer, QgsRuleBasedRenderer(root), 'abs("gain")')
 
 
 STYLES: Styles = {
@@ -100,6 +93,8 @@ STYLES: Styles = {
     Style.EVENTS: style_events,
     Style.CATALOG: style_catalog,
     Style.FORECAST: style_forecast,
+    Style.COMPARED: style_compared_network,
+    Style.MAPPED: style_mapped_traces,
     Style.GAIN: style_gain,
 }
 
@@ -129,62 +124,19 @@ def _values(layer: QgsVectorLayer, name: str) -> set[float]:
     return {float(value) for value in values if not is_null(value) and value != ""}
 
 
-def _add_rule(
-    root: QgsRuleBasedRenderer.Rule, symbol: QgsSymbol | None, label: str, condition: str
-) -> QgsRuleBasedRenderer.Rule:
-    rule = QgsRuleBasedRenderer.Rule(symbol, 0, 0, condition, label)
-    root.appendChild(rule)
-    return rule
-
-
-def _set_renderer(layer: QgsVectorLayer, renderer: QgsRuleBasedRenderer, *order: str) -> None:
-    clauses = [QgsFeatureRequest.OrderByClause(expression) for expression in order]
-    renderer.setOrderBy(QgsFeatureRequest.OrderBy(clauses))
-    renderer.setOrderByEnabled(True)
-    layer.setRenderer(renderer)
-
-
 def _plane_symbol(colour: str) -> QgsFillSymbol:
     """A vertical plane has no area on a map, so its edges must carry it."""
-    symbol = _fill(colour, 70, 255, 0.2)
-    _add_line(symbol, _TOP, _line(colour, 0.7))
+    symbol = fill(colour, 70, 255, 0.2)
+    add_line(symbol, TOP, line(colour, 0.7))
     return symbol
 
 
 def _elongated_symbol(colour: str) -> QgsFillSymbol:
     """A line of events is often the main rupture. It has no dip, so its axis is drawn, dashed."""
-    symbol = _fill(colour, 60, 255, 0.25, "dash")
-    _add_line(symbol, _LONG_AXIS, _line("#ffffff", 1.6))
-    _add_line(symbol, _LONG_AXIS, _line(colour, 1.0, "dash"))
+    symbol = fill(colour, 60, 255, 0.25, "dash")
+    add_line(symbol, LONG_AXIS, line("#ffffff", 1.6))
+    add_line(symbol, LONG_AXIS, line(colour, 1.0, "dash"))
     return symbol
-
-
-def _add_line(symbol: QgsFillSymbol, expression: str, line: QgsLineSymbol) -> None:
-    settings = {"geometryModifier": expression, "SymbolType": "Line"}
-    generator = QgsGeometryGeneratorSymbolLayer.create(settings)
-    generator.setSubSymbol(line)
-    symbol.appendSymbolLayer(generator)
-
-
-def _fill(
-    colour: str, fill_alpha: int, edge_alpha: int, width_mm: float, dashes: str = "solid"
-) -> QgsFillSymbol:
-    rgb = ",".join(map(str, QColor(colour).getRgb()[:3]))
-    return QgsFillSymbol.createSimple(
-        {
-            "color": f"{rgb},{fill_alpha}",
-            "outline_color": f"{rgb},{edge_alpha}",
-            "outline_width": str(width_mm),
-            "outline_style": dashes,
-            "joinstyle": "round",
-        }
-    )
-
-
-def _line(colour: str, width_mm: float, dashes: str = "solid") -> QgsLineSymbol:
-    return QgsLineSymbol.createSimple(
-        {"color": colour, "width": str(width_mm), "line_style": dashes, "capstyle": "round"}
-    )
 
 
 def _dot(colour: QColor, size_mm: float) -> QgsMarkerSymbol:
