@@ -91,7 +91,7 @@ def add_mapped_parameters(algorithm: Algorithm) -> None:
     source_help = tr(
         "Any line layer, or the SCEC Community Fault Model (CFM) as a shapefile, a GMT .lonLat "
         "file or GOCAD .ts surfaces (a file, a folder, or a pattern such as *.ts). Get the CFM "
-        "from https://github.com/SCECcode/CFM."
+        "from https://www.scec.org/research/cfm or https://zenodo.org/records/13685611."
     )
     name_help = tr("Left empty, it is a field such as 'name' or 'fault_name'.")
     crs_help = tr(

@@ -15,6 +15,7 @@ from ..language import tr
 from .faults import MappedFaults, bad_line
 
 _LABEL = re.compile(r"""-L(?:"([^"]*)"|'([^']*)'|(\S+))""")
+_PARTED = re.compile(r";|\d\s+[-+\d]")
 _OPTION = re.compile(r"""(?:^|\s)-[A-Z](?:"[^"]*"|\S*)""")
 
 
@@ -58,8 +59,10 @@ def read_gmt(path: str | Path, crs: str = "") -> MappedFaults:
 
 
 def _cells(text: str) -> list[str]:
-    """Split at white space, commas or semicolons. Decimal commas give too many cells to pass."""
-    return text.replace("\u2212", "-").replace(",", " ").replace(";", " ").split()
+    """Split a line. Where spaces or semicolons part the numbers, a comma is a decimal one."""
+    text = text.replace("\u2212", "-")
+    comma = "." if _PARTED.search(text) else " "
+    return text.replace(",", comma).replace(";", " ").split()
 
 
 def _name(header: str) -> str:

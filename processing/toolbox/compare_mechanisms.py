@@ -1,0 +1,172 @@
+"""`faultnet:comparemechanisms`."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ...algorithms.catalog.catalog import Catalog
+from ...algorithms.catalog.mixtures import event_numbers, one_row_per_event
+from ...algorithms.comparison.mechanisms import MechanismComparison, compare_mechanisms
+from ...algorithms.comparison.nodal_planes import strike_and_dip
+from ...algorithms.language import tr
+from ...algorithms.network.assignment import assign
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..catalog_input import add_catalog_parameters
+from ..events_layer import assignment_columns
+from ..job import Job
+from ..mechanism_input import add_mechanism_parameters, with_mechanisms
+from ..network_layer import extended_network_table
+from ..table import Columns
+
+MAG_EXPONENT = "MAG_EXPONENT"
+
+
+class CompareMechanisms(Algorithm):
+    ID = "comparemechanisms"
+    GROUP = Group.COMPARISON
+
+    def displayName(self) -> str:
+        return tr("Compare with focal mechanisms")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Measures how well each fault agrees with the focal mechanisms of its events."),
+            tr(
+                "Each event goes to its likeliest fault, which favours the nearer of its two nodal "
+                "planes. μ is the angle between the fault and the mean of those planes, and σ is "
+                "their scatter about that mean (Wang et al., 2013). Both are in degrees, and lower "
+                "is better."
+            ),
+            tr(
+                "A large μ with a small σ suggests en echelon ruptures, or a wrong plane. The log "
+                "says what randomly oriented planes would score."
+            ),
+        ]
+
+    def define(self) -> None:
+        self.add(p.network())
+        add_catalog_parameters(self, extras=("mechanisms",))
+        add_mechanism_parameters(self)
+        exponent_help = tr(
+            "A mechanism weighs 10^(aM) in its fault's mean. 0 weighs all alike, 1 by rupture "
+            "area as in the paper, and 1.5 by moment."
+        )
+        self.add(
+            p.number(MAG_EXPONENT, tr("Magnitude weighting a"), exponent_help, 1.0, 0, 3),
+            *p.advanced(p.seed()),
+            p.layer_output(
+                p.OUTPUT,
+                tr("Faults with mechanism misfit"),
+                tr("The network, with each fault's μ, σ and mean nodal plane."),
+                p.POLYGONS,
+            ),
+            p.layer_output(
+                p.EVENTS,
+                tr("Events with favoured plane"),
+                tr("The catalog with each event's fault, and the nodal plane nearer to it."),
+                p.POINTS,
+            ),
+        )
+        self.add_numbers(
+            MU_FAULT=tr("μ, mean over faults"),
+            MU_EVENT=tr("μ, mean over events"),
+            SIGMA_FAULT=tr("σ, mean over faults"),
+            SIGMA_EVENT=tr("σ, mean over events"),
+            RANDOM_MU_FAULT=tr("μ of random planes, mean over faults"),
+            RANDOM_MU_EVENT=tr("μ of random planes, mean over events"),
+            RANDOM_SIGMA_FAULT=tr("σ of random planes, mean over faults"),
+            RANDOM_SIGMA_EVENT=tr("σ of random planes, mean over events"),
+            N_MECHANISMS=tr("Mechanisms on faults"),
+            N_FAULTS=tr("Faults with mechanisms"),
+        )
+
+    def perform(self, job: Job) -> Results:
+        network, events = job.network(), job.catalog()
+        if not len(network.backgrounds):
+            job.warn(tr("The network has no background, so even distant events join a fault."))
+        catalog = with_mechanisms(job, one_row_per_event(events.catalog))
+        assignment = assign(network, catalog, job.step(tr("Assigning events"), 0.2))
+        found = compare_mechanisms(
+            network,
+            catalog,
+            assignment.fault_id,
+            job.number(MAG_EXPONENT),
+            job.integer(p.SEED),
+            job.step(tr("Comparing the mechanisms"), 0.4),
+        )
+        _log(job, catalog, found)
+        faults = extended_network_table(
+            job.source(p.NETWORK), network, _fault_columns(found), job.inform
+        )
+        job.write(p.OUTPUT, faults, 0.1)
+        if job.wants(p.EVENTS):
+            columns = {**assignment_columns(assignment), **_event_columns(found)}
+            event = event_numbers(events.catalog).tolist()  # A mixture's rows share one answer.
+            by_row = {
+                name: (kind, [values[index] for index in event])
+                for name, (kind, values) in columns.items()
+            }
+            job.write_events(p.EVENTS, events, by_row)
+        return {
+            **{name.upper(): value for name, value in found.misfit.scores()._asdict().items()},
+            **{f"RANDOM_{name.upper()}": value for name, value in found.random._asdict().items()},
+            "N_MECHANISMS": found.misfit.count.sum(),
+            "N_FAULTS": np.count_nonzero(found.misfit.count),
+        }
+
+
+def _fault_columns(found: MechanismComparison) -> Columns:
+    strike, dip = strike_and_dip(found.misfit.mean_normal)
+    return {
+        "mu": (float, found.misfit.mu),
+        "sigma": (float, found.misfit.sigma),
+        "n_mech": (int, found.misfit.count),
+        "n_mech_eff": (float, found.effective_count),
+        "np_strike": (float, strike),
+        "np_dip": (float, dip),
+    }
+
+
+def _event_columns(found: MechanismComparison) -> Columns:
+    names = ("np_strike", "np_dip", "np_rake", "np_angle", "alt_angle")
+    return {
+        "nodal": (int, [plane or None for plane in found.misfit.favoured.tolist()]),
+        **{name: (float, values) for name, values in zip(names, [*found.plane.T, *found.angles.T])},
+    }
+
+
+def _log(job: Job, catalog: Catalog, found: MechanismComparison) -> None:
+    used = found.misfit.favoured > 0
+    job.inform(
+        tr(
+            "Of {events:,} events, {known:,} have a mechanism. {used:,} of those lie on {faults:,} "
+            "of the {total:,} faults, and the rest in the background."
+        ).format(
+            events=len(catalog),
+            known=np.isfinite(catalog.mechanism).all(axis=1).sum(),
+            used=used.sum(),
+            faults=np.count_nonzero(found.misfit.count),
+            total=len(found.misfit.count),
+        )
+    )
+    if job.number(MAG_EXPONENT) and (unknown := np.isnan(catalog.mag[used]).sum()):
+        job.warn(
+            tr("The events have no magnitudes, so all mechanisms weigh alike.")
+            if unknown == used.sum()
+            else tr(
+                "Mechanisms with no magnitude, which weigh as the smallest event: {count:,}."
+            ).format(count=unknown)
+        )
+    for label, scores in (
+        (tr("All faults"), found.misfit.scores()),
+        (tr("Faults of shape 'plane'"), found.of_planes),
+        (tr("Random planes, for scale"), found.random),
+    ):
+        if np.isfinite(scores.mu_fault):
+            job.inform(
+                tr(
+                    "{label}: μ {mu_fault:.1f}° by fault and {mu_event:.1f}° by event; "
+                    "σ {sigma_fault:.1f}° by fault and {sigma_event:.1f}° by event."
+                ).format(label=label, **scores._asdict())
+            )
