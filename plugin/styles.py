@@ -83,7 +83,8 @@ def style_gain(layer: QgsVectorLayer) -> None:
         ("#f0b88c", tr("Network loses by up to 1 nat"), '"gain" >= -1 AND "gain" <= 0'),
         ("#d55e00", tr("Network loses by over 1 nat"), '"gain" < -1'),
     ):
-        add_rule(root, _dot(QColor(colour), 1.8), label, condition)
+        ringed = {"color": colour, "size": "1.8", "outline_color": "#1c2430"}
+        add_rule(root, QgsMarkerSymbol.createSimple(ringed), label, condition)
     set_renderer(layer, QgsRuleBasedRenderer(root), 'abs("gain")')
 
 
