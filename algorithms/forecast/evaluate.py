@@ -19,7 +19,7 @@ from .intervals import LEAST_BLOCKS, interval, time_blocks
 from .kernels import days
 from .model import Model
 from .models import BASELINES, MODELS, build, tuned
-from .targets import above, cautions, select
+from .targets import above, cautions, cutoff_label, select
 from .training import Training
 from .volume import Volume, mass
 
@@ -93,7 +93,7 @@ def evaluate_forecast(
     if bandwidth not in BANDWIDTHS:
         raise FaultNetError(tr('The bandwidth must be chosen on "targets" or "training".'))
     cutoffs, notes = _cutoffs(min_mags, targets)
-    targets, left_out = select(targets, volume, cutoffs[0])
+    targets, left_out = select(targets, training, volume, cutoffs[0])
     prepared = Training.of(training, volume, cutoffs[0], seed)
     events, points = prepared.events, targets.hypocenters
     notes += cautions(events, targets, volume)
@@ -149,9 +149,9 @@ def evaluate_forecast(
         if np.isnan(result.gains[-1].low):
             notes.append(
                 tr(
-                    "The {count:,} targets of one cut-off fall in fewer than {least} blocks of "
+                    "The targets of {cutoff} ({count:,}) fall in fewer than {least} blocks of "
                     "time, too few for a confidence interval."
-                ).format(count=rows.sum(), least=LEAST_BLOCKS)
+                ).format(cutoff=cutoff_label(cutoff), count=rows.sum(), least=LEAST_BLOCKS)
             )
     progress(1.0)
     return result

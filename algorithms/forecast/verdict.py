@@ -6,6 +6,7 @@ import math
 
 from ..language import tr
 from .evaluate import Evaluation, Gain
+from .targets import cutoff_label
 
 WINS, LOSES, TIES, UNTESTED = "wins", "loses", "ties", "untested"
 
@@ -24,10 +25,6 @@ def label(model: str) -> str:
 def cutoffs(evaluation: Evaluation) -> list[float | None]:
     """Return the cut-offs that have scores, lowest first."""
     return list(dict.fromkeys(score.min_mag for score in evaluation.scores))
-
-
-def cutoff_label(min_mag: float | None) -> str:
-    return tr("any magnitude") if min_mag is None else f"M ≥ {min_mag:g}"
 
 
 def gains_of(evaluation: Evaluation, model: str, min_mag: float | None) -> list[Gain]:

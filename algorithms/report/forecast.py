@@ -9,7 +9,8 @@ import numpy as np
 from ..forecast.evaluate import Evaluation, Gain
 from ..forecast.models import BASELINES, MODELS
 from ..forecast.polygons import rings
-from ..forecast.verdict import cutoff_label, cutoffs, gains_of, label, over_best, verdict
+from ..forecast.targets import cutoff_label
+from ..forecast.verdict import cutoffs, gains_of, label, over_best, verdict
 from ..forecast.volume import Volume
 from ..language import tr
 from ..progress import Progress, silent
@@ -83,7 +84,7 @@ def forecast_report(
         section(tr("Scores"), scores, _score_table(evaluation), bandwidths),
         section(tr("Gains"), side_by_side(network, blend), _gain_table(evaluation)),
         section(tr("Where the network wins and loses"), plan),
-        section(tr("Targets"), _targets(evaluation)),
+        section(tr("Targets"), _targets(evaluation, volume)),
         section(tr("Parameters"), facts(parameters)),
         section(
             tr("Method"),
@@ -239,7 +240,7 @@ def _map(evaluation: Evaluation, volume: Volume) -> Html:
     return embed(axes.figure, caption, tr("Map of the network's gain at each target"))
 
 
-def _targets(evaluation: Evaluation) -> Html:
+def _targets(evaluation: Evaluation, volume: Volume) -> Html:
     targets = evaluation.targets
     values = {tr("Scored"): number(len(targets))}
     days = targets.time[~np.isnat(targets.time)].astype("datetime64[D]")
@@ -247,6 +248,10 @@ def _targets(evaluation: Evaluation) -> Html:
         values[tr("Dates (UTC)")] = tr("{first} to {last}").format(
             first=days.min(), last=days.max()
         )
+    area = np.format_float_positional(volume.polygon.area, 4, fractional=False, trim="-")
+    values[tr("Test volume")] = tr("{area} km², at depths of {top:g} to {bottom:g} km").format(
+        area=area, top=volume.top_km, bottom=volume.bottom_km
+    )
     values[tr("Left out")] = number(sum(evaluation.left_out.values()))
     values.update({f"… {why}": number(count) for why, count in evaluation.left_out.items()})
     return facts(values)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+from dataclasses import replace
 
 from qgis.core import QgsProcessingOutputString, QgsProcessingParameterString
 
@@ -19,7 +20,7 @@ from ..algorithm import Algorithm, Group, Results
 from ..catalog_input import add_catalog_parameters
 from ..events_layer import catalog_table
 from ..job import Job
-from ..table import Table
+from ..table import Style, Table
 from ..volume import read_volume, volume_parameters
 
 TRAINING, TARGETS, MIN_MAGS = "TRAINING", "TARGETS", "MIN_MAGS"
@@ -57,7 +58,7 @@ class EvaluateForecast(Algorithm):
         add_catalog_parameters(self, TARGETS, tr("Target catalog"), "TARGETS_")
         for name, role in (
             (TRAINING, tr("The events that the network was made from, before any thinning.")),
-            (TARGETS, tr("Later events, which the network has not seen.")),
+            (TARGETS, tr("Later events. Any that are also in the training catalog are left out.")),
         ):
             catalog = self.parameterDefinition(name)
             catalog.setHelp(f"{role} {catalog.help()}")
@@ -221,9 +222,8 @@ def _score_table(result: Evaluation) -> Table:
 def _target_table(result: Evaluation) -> Table:
     logs, rival = result.log_density, over_best(result, "network", cutoffs(result)[0]).baseline
     columns = {f"ln_{_IN_FIELDS[name]}": (float, logs[name]) for name in MODELS}
-    return catalog_table(
-        result.targets, {**columns, "gain": (float, logs["network"] - logs[rival])}
-    )
+    columns["gain"] = float, logs["network"] - logs[rival]
+    return replace(catalog_table(result.targets, columns), style=Style.GAIN)
 
 
 def _headline(result: Evaluation) -> Results:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from qgis.core import QgsFeatureRequest, QgsVectorLayer
 
 from faultnet.tests.algorithms.forecast.sequences import earthquakes
 from faultnet.tests.processing.running import Log, refusal, rows, run, write_csv
@@ -47,7 +48,7 @@ def test_the_table_the_targets_the_numbers_and_the_report_agree(inputs, tmp_path
     assert blend["lo_floor"] < blend["g_floor"] < blend["hi_floor"]
     page = report.read_text("utf-8")
     assert page.index(result["VERDICT"]) < page.index("<img") and page.count("<img") == 5
-    assert "below magnitude 2.5" in page
+    assert "below magnitude 2.5" in page and "1600 km², at depths of 0 to 12 km" in page
 
 
 def test_a_network_from_elsewhere_is_said_to_lose(inputs, tmp_path):
@@ -61,7 +62,8 @@ def test_a_network_from_elsewhere_is_said_to_lose(inputs, tmp_path):
 
 
 def test_overlap_and_missing_magnitudes_are_each_warned_of_once(inputs, tmp_path):
-    inputs["TARGETS"] = saved(tmp_path / "seen.csv", TRAINING, "x_km,y_km,depth_km,time")
+    during = earthquakes(200, 2000, 5, 3)
+    inputs["TARGETS"] = saved(tmp_path / "during.csv", during, "x_km,y_km,depth_km,time")
     log, report = Log(), tmp_path / "report.html"
     result = run("evaluateforecast", log, REPORT=report, **inputs)
     assert [row["min_mag"] for row in rows(result["OUTPUT"])] == [None] * 6
@@ -69,6 +71,18 @@ def test_overlap_and_missing_magnitudes_are_each_warned_of_once(inputs, tmp_path
     for words in ("overlap the training period", "have no magnitudes"):
         assert log.text.count(words) == 1
         assert words in report.read_text("utf-8").partition("<img")[0]
+
+
+def test_each_target_is_drawn_once_by_its_gain(inputs, tmp_path):
+    layer = QgsVectorLayer(run("evaluateforecast", EVENTS=tmp_path / "e.gpkg", **inputs)["EVENTS"])
+    drawn = []
+    for rule in layer.renderer().rootRule().children():
+        for target in layer.getFeatures(
+            QgsFeatureRequest().setFilterExpression(rule.filterExpression())
+        ):
+            assert ("wins" in rule.label()) == (target["gain"] > 0)
+            drawn.append(target.id())
+    assert sorted(drawn) == sorted(layer.allFeatureIds())
 
 
 def test_one_target_gives_no_verdict(inputs, tmp_path):

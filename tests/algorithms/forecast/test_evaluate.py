@@ -135,14 +135,36 @@ def test_overlap_and_empty_cutoffs_are_noted():
     assert {score.min_mag for score in found.scores} == {2}
 
 
+def test_the_whole_catalog_as_targets_scores_like_its_later_part(result):
+    whole = Catalog(
+        np.vstack([TRAINING.hypocenters.round(2), TARGETS.hypocenters]),
+        time=np.append(TRAINING.time.astype("M8[s]"), TARGETS.time),
+        mag=np.append(TRAINING.mag, TARGETS.mag),
+    )
+    found = evaluate(targets=whole)
+    seen = VOLUME.contains(whole.hypocenters[: len(TRAINING)]) & (TRAINING.mag >= 2.5)
+    assert found.left_out["repeating a training event"] == seen.sum()
+    assert (found.scores, found.gains, found.notes) == (result.scores, result.gains, [])
+
+
+def test_earlier_targets_and_a_cutoff_without_an_interval_are_noted():
+    targets = replace(earthquakes(60, 1980, 5, 2), mag=np.append(np.full(59, 3), 6.0))
+    found = evaluate(targets=targets, min_mags=(2, 5))
+    assert says(found, f"{len(found.targets)} of the {len(found.targets)} targets come before")
+    assert says(found, "targets of M ≥ 5 (1) fall in fewer") and len(found.notes) == 2
+
+
 @pytest.mark.parametrize("count", [2, 5, 30])
 @pytest.mark.parametrize("spread", [0, 1])
 def test_tiny_and_repeated_catalogs_give_finite_scores(count, spread):
     training = TRAINING.take(np.arange(count))
     training = replace(training, hypocenters=5 + 0.2 * spread * training.hypocenters)
-    found = evaluate(training=training, targets=Catalog(np.array([[5.0, 5, 5]])))
+    found = evaluate(
+        training=training, targets=Catalog(np.array([[5.0, 5, 5]]), time=TARGETS.time[:1])
+    )
     assert np.isfinite(list(nll(found, None).values())).all()
-    assert says(found, "too few for a confidence interval")
+    assert says(found, "targets of any magnitude (1) fall in fewer than 5 blocks")
+    assert says(found, "very hypocenter") == (spread == 0)
 
 
 @pytest.mark.parametrize(
@@ -150,6 +172,9 @@ def test_tiny_and_repeated_catalogs_give_finite_scores(count, spread):
     [
         ({"volume": Volume(box(50, 50, 60, 60), 0, 12)}, "No targets.*900 outside the region"),
         ({"min_mags": [9]}, "No targets.*below magnitude 9"),
+        ({"targets": TRAINING}, "Every target.*repeats a training event"),
+        ({"targets": Catalog(TRAINING.hypocenters)}, "Every target.*repeats"),
+        ({"targets": TRAINING, "training": Catalog(TRAINING.hypocenters)}, "Every target"),
         ({"min_mags": [np.nan]}, "must be numbers"),
         ({"targets": Catalog(np.empty((0, 3)))}, "has no events"),
         ({"training": Catalog(np.full((9, 3), 99.0))}, "0 of the 9 training events"),
