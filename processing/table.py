@@ -25,6 +25,8 @@ class Style(enum.Enum):
     EVENTS = enum.auto()
     CATALOG = enum.auto()
     FORECAST = enum.auto()
+    COMPARED = enum.auto()
+    MAPPED = enum.auto()
     GAIN = enum.auto()
 
 

@@ -1,0 +1,81 @@
+"""The two layers of a comparison with mapped faults: the network in colour, the map in ink."""
+
+from __future__ import annotations
+
+from qgis.core import (
+    QgsFillSymbol,
+    QgsLineSymbol,
+    QgsMarkerLineSymbolLayer,
+    QgsMarkerSymbol,
+    QgsProperty,
+    QgsRuleBasedRenderer,
+    QgsVectorLayer,
+)
+
+from ..algorithms.language import tr
+from .symbols import LONG_AXIS, TOP, add_line, add_rule, fill, line, set_renderer
+
+MAPPED, UNMAPPED, INK, SUPPORTED = "#0072b2", "#d55e00", "#1c1c1c", "#f6d55c"
+"""Blue and orange, as in the report, differ for colour-blind readers too."""
+
+
+def style_compared_network(layer: QgsVectorLayer) -> None:
+    """Draw mapped faults blue and new ones orange, with a tooth on the side they dip to."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, value, colour in (
+        (tr("Unmapped: candidate new faults"), 0, UNMAPPED),
+        (tr("Mapped"), 1, MAPPED),
+    ):
+        group = add_rule(root, None, label, f'"mapped" = {value}')
+        add_rule(group, _plane(colour), tr("Plane (tooth points down dip)"), "\"shape\" = 'plane'")
+        axis = fill(colour, 0, 0, 0)
+        add_line(axis, LONG_AXIS, line(colour, 0.8, "dash"))
+        add_rule(group, axis, tr("Line of events (dip unknown)"), "\"shape\" = 'line'")
+    rest = '"kind" = \'fault\' AND "mapped" IS NULL'
+    add_rule(root, fill("#808080", 6, 70, 0.15), tr("Not compared"), rest).setActive(False)
+    set_renderer(layer, QgsRuleBasedRenderer(root), '"n_events"')
+
+
+def style_mapped_traces(layer: QgsVectorLayer) -> None:
+    """Draw traces black, on yellow where seismicity supports them, and grey beyond the network."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    for label, condition, halo_mm in (
+        (tr("Supported over half or more"), '"support" >= 0.5', 2.0),
+        (tr("Supported over 10% to half"), '"support" >= 0.1 AND "support" < 0.5', 1.0),
+    ):
+        symbol = line(SUPPORTED, halo_mm)
+        ink = line(INK, 0.35)
+        symbol.appendSymbolLayer(ink.symbolLayer(0).clone())
+        symbol.symbolLayer(1).setRenderingPass(1)  # No halo may hide a neighbour's ink.
+        add_rule(root, symbol, label, condition)
+    add_rule(root, line(INK, 0.35), tr("Supported over less than 10%"), '"support" < 0.1')
+    add_rule(root, line("#9a9a9a", 0.25), tr("Beyond the network"), '"support" IS NULL')
+    layer.setRenderer(QgsRuleBasedRenderer(root))
+
+
+def _plane(colour: str) -> QgsFillSymbol:
+    symbol = fill(colour, 35, 110, 0.12)
+    add_line(symbol, TOP, _toothed(colour))
+    return symbol
+
+
+def _toothed(colour: str) -> QgsLineSymbol:
+    """A top edge runs along strike, so its plane dips to the right, however steeply."""
+    tooth = QgsMarkerSymbol.createSimple(
+        {
+            "name": "triangle",
+            "color": colour,
+            "outline_style": "no",
+            "size": "2.2",
+            "angle": "180",
+            "vertical_anchor_point": "2",  # Its base.
+        }
+    )
+    # A full-sized tooth would hide a small plane.
+    size = 'coalesce(clamp(1.1, 0.4e6 * "length_km" / @map_scale, 2.2), 2.2)'
+    tooth.setDataDefinedSize(QgsProperty.fromExpression(size))
+    marker = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "rotate": "1"})
+    marker.setSubSymbol(tooth)
+    edge = line(colour, 0.6)
+    edge.appendSymbolLayer(marker)
+    return edge

@@ -1,0 +1,167 @@
+"""`faultnet:comparetraces`."""
+
+from __future__ import annotations
+
+from ...algorithms.comparison import traces
+from ...algorithms.language import tr
+from ...algorithms.report.traces import traces_report
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..job import Job
+from ..mapped_input import add_mapped_parameters, read_mapped
+from ..network_layer import FAULT
+from ..table import Style
+from ..trace_layers import compared_network_table, shared_space, support_columns
+
+MAX_DISTANCE_KM, MAX_ANGLE, ROTATIONS = "MAX_DISTANCE_KM", "MAX_ANGLE", "ROTATIONS"
+TRACE_DEPTH_KM, BLIND, SUPPORT = "TRACE_DEPTH_KM", "BLIND", "SUPPORT"
+
+
+class CompareTraces(Algorithm):
+    ID = "comparetraces"
+    GROUP = Group.COMPARISON
+
+    def displayName(self) -> str:
+        return tr("Compare with mapped faults")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Tells which planes are mapped faults and which are candidate new ones."),
+            tr(
+                "Each plane is continued along its dip to the mapped lines, or compared in 3-D "
+                "with mapped surfaces. It counts as mapped if more than half of it is within both "
+                "tolerances. A line of events is taken as vertical. Diffuse kernels are left out."
+            ),
+            tr(
+                "On the map, mapped planes are blue and unmapped ones orange, with a tooth on the "
+                "side that they dip to. Traces that seismicity supports lie on yellow."
+            ),
+            tr(
+                "Precision and recall are by length, and recall is over the area that the network "
+                "covers. Read them beside the scores of randomly rotated planes."
+            ),
+            tr(
+                "The SCEC Community Fault Model (CFM) is not bundled. Get it from "
+                "https://github.com/SCECcode/CFM."
+            ),
+        ]
+
+    def define(self) -> None:
+        self.add(p.network())
+        add_mapped_parameters(self)
+        self.add(
+            p.number(
+                MAX_DISTANCE_KM,
+                tr("Distance tolerance (km)"),
+                tr("The default suits a regional catalog and map. Lower it for a local study."),
+                traces.DISTANCE_KM,
+                1e-4,
+                100,
+            ),
+            p.number(
+                MAX_ANGLE,
+                tr("Angle tolerance (degrees)"),
+                tr("Between the strikes; against 3-D surfaces, between the planes."),
+                traces.ANGLE,
+                0,
+                90,
+            ),
+            *p.advanced(
+                p.number(
+                    TRACE_DEPTH_KM,
+                    tr("Depth of the mapped lines (km)"),
+                    tr(
+                        "In the catalog's datum, and negative above it. A line whose Z is more "
+                        "than 0.5 km below sea level is compared at that depth instead."
+                    ),
+                    0,
+                    -10,
+                    700,
+                ),
+                p.flag(
+                    BLIND,
+                    tr("Lines without Z are the tops of blind faults"),
+                    tr("Compares them with the top of each plane, in place of its surface trace."),
+                    False,
+                ),
+                p.integer(
+                    ROTATIONS,
+                    tr("Trials with rotated planes"),
+                    tr("How often the planes get random strikes, to show what chance would score."),
+                    traces.ROTATIONS,
+                    most=10_000,
+                ),
+                p.seed(),
+            ),
+            p.crs(),
+            p.layer_output(
+                p.OUTPUT,
+                tr("Network against the map"),
+                tr("The network with 'mapped', 'nearest', 'dist_km' and 'd_strike'."),
+                p.POLYGONS,
+            ),
+            p.layer_output(
+                SUPPORT,
+                tr("Mapped faults with their support"),
+                tr("The mapped traces with 'support', the share of each that the network follows."),
+                p.LINES,
+            ),
+            p.report(tr("One HTML page with the scores, a map, rose diagrams and tables.")),
+        )
+        self.add_numbers(
+            N_MAPPED=tr("Faults that are mapped"),
+            N_UNMAPPED=tr("Candidate unmapped faults"),
+            PRECISION=tr("Precision"),
+            RECALL=tr("Recall"),
+            ROTATED_PRECISION=tr("Precision of rotated planes"),
+            ROTATED_RECALL=tr("Recall of rotated planes"),
+        )
+
+    def perform(self, job: Job) -> Results:
+        network = job.network()
+        space = shared_space(job, network)
+        given = job.columns(p.NETWORK, "kind", "shape", share=0.01)
+        shape = [s for kind, s in zip(given["kind"], given.get("shape", [])) if kind == FAULT]
+        mapped = read_mapped(job, network.frame)
+        faults = mapped.faults.in_frame(network.frame)
+        result = traces.compare_traces(
+            network,
+            faults,
+            distance_km=job.number(MAX_DISTANCE_KM),
+            angle=job.number(MAX_ANGLE),
+            blind=job.flag(BLIND),
+            trace_depth_km=job.number(TRACE_DEPTH_KM),
+            shape=shape or None,
+            rotations=job.integer(ROTATIONS),
+            seed=job.integer(p.SEED),
+            progress=job.step(tr("Comparing with the mapped faults"), 0.6),
+        )
+        n_mapped, n_compared = int(result.mapped.sum()), int(result.compared.sum())
+        job.inform(
+            tr(
+                "Mapped: {mapped:,}. Unmapped: {unmapped:,}. Not compared, as they have no "
+                "reliable strike: {rest:,}."
+            ).format(
+                mapped=n_mapped,
+                unmapped=n_compared - n_mapped,
+                rest=len(network.faults) - n_compared,
+            )
+        )
+        for note in result.notes:
+            job.warn(note)
+
+        job.write(p.OUTPUT, compared_network_table(job, network, result, space), 0.1)
+        if job.wants(SUPPORT):
+            table = mapped.table(support_columns(result), space, Style.MAPPED, job.inform)
+            job.write(SUPPORT, table, 0.2)
+        if job.wants(p.REPORT):
+            drawing = job.step(tr("Drawing the report"), 0.95)
+            job.write_text(p.REPORT, traces_report(result, network, faults, job.summary(), drawing))
+        return {
+            "N_MAPPED": n_mapped,
+            "N_UNMAPPED": n_compared - n_mapped,
+            "PRECISION": result.precision,
+            "RECALL": result.recall,
+            "ROTATED_PRECISION": result.chance[0],
+            "ROTATED_RECALL": result.chance[1],
+        }

@@ -1,0 +1,51 @@
+"""The two layers of a comparison with mapped faults."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.core import (
+    QgsCoordinateReferenceSystem,
+)
+
+from ..algorithms.catalog.catalog import Catalog
+from ..algorithms.comparison.traces import TraceComparison
+from ..algorithms.network.network import Network
+from .job import Job
+from .map_space import MapSpace, choose_map_space
+from .network_layer import extended_network_table
+from .parameters import CRS, NETWORK
+from .table import Columns, Style, Table
+
+
+def shared_space(job: Job, network: Network) -> MapSpace:
+    """Return the map of both layers: the user's CRS, the network's if projected, or UTM."""
+    centres = Catalog(np.vstack([network.faults.mean, network.backgrounds.centre]), network.frame)
+    own = job.source(NETWORK).sourceCrs()
+    if network.frame.is_local and own.isGeographic():  # Some formats cannot store "no CRS".
+        own = QgsCoordinateReferenceSystem()
+    return choose_map_space(centres, job.crs(CRS), own, job.warn)
+
+
+def compared_network_table(
+    job: Job, network: Network, result: TraceComparison, space: MapSpace
+) -> Table:
+    """Return the network layer's own features, with every attribute, and the comparison's."""
+    extra: Columns = {
+        "mapped": (int, [int(m) if c else None for m, c in zip(result.mapped, result.compared)]),
+        "nearest": (str, result.nearest),
+        "dist_km": (float, result.distance_km),
+        "d_strike": (float, result.d_strike),
+        "d_angle": (float, result.d_angle),
+        "matched": (float, result.matched),
+        "basis": (str, result.probes.basis),
+    }
+    source = job.source(NETWORK)
+    return extended_network_table(source, network, extra, job.inform, Style.COMPARED, space)
+
+
+def support_columns(result: TraceComparison) -> Columns:
+    """Return the mapped faults' columns. Support is unknown where the network does not reach."""
+    return {
+        "support": (float, np.where(result.covered > 0, result.support, np.nan)),
+        "covered": (float, result.covered),
+    }
