@@ -133,6 +133,7 @@ def read_mapped(job: Job, frame: Frame | None = None) -> MappedInput:
         )
     )
     if faults.crs and len(buried := np.flatnonzero(faults.buried)):
+        examples = list(dict.fromkeys(faults.names[index] or "?" for index in buried))[:3]
         job.inform(
             tr(
                 "Lines wholly more than {depth:g} km below sea level, as blind faults and those on "
@@ -140,7 +141,7 @@ def read_mapped(job: Job, frame: Frame | None = None) -> MappedInput:
             ).format(
                 depth=BURIED_KM,
                 count=len(buried),
-                names=", ".join(faults.names[index] or "?" for index in buried[:3]),
+                names=", ".join(examples),
             )
         )
     return mapped
