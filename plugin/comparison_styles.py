@@ -20,14 +20,14 @@ MAPPED, UNMAPPED, INK, SUPPORTED = "#0072b2", "#d55e00", "#1c1c1c", "#f6d55c"
 
 
 def style_compared_network(layer: QgsVectorLayer) -> None:
-    """Draw mapped faults blue and new ones orange, with a tooth on the side they dip to."""
+    """Draw mapped faults blue and new ones orange, with a tick on the side they dip to."""
     root = QgsRuleBasedRenderer.Rule(None)
     for label, value, colour in (
         (tr("Unmapped: candidate new faults"), 0, UNMAPPED),
         (tr("Mapped"), 1, MAPPED),
     ):
         group = add_rule(root, None, label, f'"mapped" = {value}')
-        add_rule(group, _plane(colour), tr("Plane (tooth points down dip)"), "\"shape\" = 'plane'")
+        add_rule(group, _plane(colour), tr("Plane (tick points down dip)"), "\"shape\" = 'plane'")
         axis = fill(colour, 0, 0, 0)
         add_line(axis, LONG_AXIS, line(colour, 0.8, "dash"))
         add_rule(group, axis, tr("Line of events (dip unknown)"), "\"shape\" = 'line'")
@@ -55,27 +55,30 @@ def style_mapped_traces(layer: QgsVectorLayer) -> None:
 
 def _plane(colour: str) -> QgsFillSymbol:
     symbol = fill(colour, 35, 110, 0.12)
-    add_line(symbol, TOP, _toothed(colour))
+    add_line(symbol, TOP, _ticked(colour))
     return symbol
 
 
-def _toothed(colour: str) -> QgsLineSymbol:
-    """A top edge runs along strike, so its plane dips to the right, however steeply."""
-    tooth = QgsMarkerSymbol.createSimple(
+def _ticked(colour: str) -> QgsLineSymbol:
+    """A top edge runs along strike, so its plane dips to the right, however steeply.
+
+    The mark is a tick, as in a strike and dip symbol: teeth would say that it is a thrust.
+    """
+    tick = QgsMarkerSymbol.createSimple(
         {
-            "name": "triangle",
-            "color": colour,
-            "outline_style": "no",
-            "size": "2.2",
+            "name": "line",
+            "outline_color": colour,
+            "outline_width": "0.45",
+            "size": "2",
             "angle": "180",
             "vertical_anchor_point": "2",  # Its base.
         }
     )
-    # A full-sized tooth would hide a small plane.
-    size = 'coalesce(clamp(1.1, 0.4e6 * "length_km" / @map_scale, 2.2), 2.2)'
-    tooth.setDataDefinedSize(QgsProperty.fromExpression(size))
+    # A full-sized tick would hide a small plane.
+    size = 'coalesce(clamp(0.8, 0.3e6 * "length_km" / @map_scale, 2), 2)'
+    tick.setDataDefinedSize(QgsProperty.fromExpression(size))
     marker = QgsMarkerLineSymbolLayer.create({"placement": "centralpoint", "rotate": "1"})
-    marker.setSubSymbol(tooth)
+    marker.setSubSymbol(tick)
     edge = line(colour, 0.6)
     edge.appendSymbolLayer(marker)
     return edge

@@ -97,7 +97,9 @@ def place_probes(
         sides = corners[[1, 3]] - corners[0] if bases[k] == RECTANGLE else 2 * half[None]
         steps = np.maximum(np.ceil(np.linalg.norm(sides, axis=1) / spacing_km), _LEAST_ON_A_SIDE)
         check_count(counts.sum() + steps.prod())
-        grid = np.meshgrid(*((np.arange(n) + 0.5) / n - 0.5 for n in steps))
+        # A rectangle's points reach its rim, as they alone decide which surfaces it supports.
+        inset = 0.5 / steps * (bases[k] != RECTANGLE)
+        grid = np.meshgrid(*(np.linspace(i - 0.5, 0.5 - i, int(n)) for i, n in zip(inset, steps)))
         points.append(middle + np.stack(grid, axis=-1).reshape(-1, len(sides)) @ sides)
         counts[k] = len(points[-1])
 

@@ -33,7 +33,7 @@ class CompareTraces(Algorithm):
                 "tolerances. A line of events is taken as vertical. Diffuse kernels are left out."
             ),
             tr(
-                "On the map, mapped planes are blue and unmapped ones orange, with a tooth on the "
+                "On the map, mapped planes are blue and unmapped ones orange, with a tick on the "
                 "side that they dip to. Traces that seismicity supports lie on yellow."
             ),
             tr(
