@@ -1,10 +1,22 @@
-"""Marks the text that users see, so that the plugin can translate it without Qt coming in here."""
+"""Marks the text that users see, and reads its translations, without Qt coming in here."""
 
 from __future__ import annotations
 
-from typing import Callable
+import json
+import re
+import string
+from pathlib import Path
+from typing import Callable, NamedTuple
 
 _translate: Callable[[str], str] = str
+_PO_LINE = re.compile(r'(msgid|msgstr)?\s*(".*")')
+
+
+class Entry(NamedTuple):
+    """A text's translation in a .po file. A fuzzy one awaits review, and is not shown."""
+
+    translation: str
+    fuzzy: bool = False
 
 
 def tr(text: str) -> str:
@@ -16,3 +28,55 @@ def set_translator(translate: Callable[[str], str]) -> None:
     """Send all later `tr` calls through `translate`."""
     global _translate
     _translate = translate
+
+
+def read_po(path: Path) -> dict[str, Entry]:
+    """Return a gettext file's entries by English text, with the header under "".
+
+    Raises ValueError for a damaged file. Contexts and plural forms count as damage.
+    """
+    entries: dict[str, Entry] = {}
+    parts: dict[str, str] = {}
+    fuzzy = next_fuzzy = False
+    # The closing entry only serves to end the file's last one.
+    lines = [*path.read_text(encoding="utf-8-sig").split("\n"), 'msgid ""']
+    for number, line in enumerate(map(str.strip, lines), 1):
+        if not line or line.startswith("#"):
+            next_fuzzy |= line.startswith("#,") and "fuzzy" in line
+            continue
+        match = _PO_LINE.fullmatch(line)
+        try:
+            if not match:
+                raise ValueError(line)
+            if match[1] == "msgid":
+                if parts:
+                    entries[parts["msgid"]] = Entry(parts["msgstr"], fuzzy)
+                parts, fuzzy, next_fuzzy = {}, next_fuzzy, False
+            if match[1] in parts:
+                raise ValueError(line)
+            key = match[1] or list(parts)[-1]
+            parts[key] = parts.get(key, "") + json.loads(match[2], strict=False)
+        except (ValueError, LookupError):
+            raise ValueError(f"{path.name}:{number}") from None
+    return entries
+
+
+def fits(text: str, translation: str) -> bool:
+    """Whether `translation` has the placeholders of `text`, with the same formats."""
+
+    def placeholders(template: str) -> set[tuple[str | None, ...]]:
+        return {part[1:] for part in string.Formatter().parse(template) if part[1] is not None}
+
+    try:
+        return placeholders(text) == placeholders(translation)
+    except ValueError:
+        return False
+
+
+def usable(entries: dict[str, Entry]) -> dict[str, str]:
+    """Return the translations that are filled in, not fuzzy, and safe to `format`."""
+    return {
+        text: translation
+        for text, (translation, fuzzy) in entries.items()
+        if text and translation and not fuzzy and fits(text, translation)
+    }
