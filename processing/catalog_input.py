@@ -38,7 +38,7 @@ from ..algorithms.tables.interpret import Reading, interpret
 from .catalog_parameters import add_catalog_parameters, read_choices
 from .catalog_sources import FileRows, LayerRows
 
-__all__ = ["CatalogInput", "add_catalog_parameters", "read_catalog"]
+__all__ = ["CatalogInput", "add_catalog_parameters", "open_rows", "read_catalog"]
 
 EventRow = tuple[list[Any], "QgsGeometry | None", "int | None"]
 
@@ -93,7 +93,7 @@ def read_catalog(
     With `needs_time`, times that are absent or ambiguous are an error rather than a warning.
     """
     choices = read_choices(algorithm, parameters, context, prefix, needs_time)
-    rows = _open(algorithm, parameters, context, name, choices, span(progress, 0, 0.7))
+    rows = open_rows(algorithm, parameters, context, name, choices, span(progress, 0, 0.7))
     if isinstance(rows, FileRows):
         choices = rows.content.settle(choices)
         if rows.content.convention:
@@ -112,7 +112,7 @@ def read_catalog(
     return CatalogInput(catalog, QgsCoordinateReferenceSystem(reading.crs), reading, rows)
 
 
-def _open(
+def open_rows(
     algorithm: QgsProcessingAlgorithm,
     parameters: dict[str, Any],
     context: QgsProcessingContext,

@@ -47,7 +47,7 @@ _OPTIONS = {
 }
 
 
-class _CatalogSource(QgsProcessingParameterFeatureSource):
+class CatalogSource(QgsProcessingParameterFeatureSource):
     """A feature source that also takes the text files that QGIS itself cannot open."""
 
     def checkValueIsAcceptable(self, value: Any, context: Any = None) -> bool:
@@ -73,7 +73,7 @@ def add_catalog_parameters(
     """
     description = description or tr("Earthquake catalog")
     types = QgsProcessing.SourceType
-    source = _CatalogSource(name, description, [types.TypeVectorPoint, types.TypeVector])
+    source = CatalogSource(name, description, [types.TypeVectorPoint, types.TypeVector])
     source.setHelp(
         tr(
             "A layer of points with depth in a field or in Z, or a table such as a USGS CSV. The "

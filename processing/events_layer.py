@@ -33,7 +33,7 @@ def assignment_columns(assignment: Assignment) -> Columns:
 def catalog_table(catalog: Catalog, extra: Columns | None = None) -> Table:
     """Return the standard catalog layer. `extra` columns have a value for each event."""
     extra = extra or {}
-    fields, _ = _extended(make_fields(catalog_fields(catalog)), extra)
+    fields = extended_fields(make_fields(catalog_fields(catalog)), extra, lambda _: None)
     rows = (
         ([*attributes, *(values[index] for _, values in extra.values())], geometry)
         for index, (attributes, geometry) in enumerate(catalog_rows(catalog))
@@ -48,9 +48,7 @@ def events_table(
 ) -> Table:
     """Return every row of the input with `extra` columns, which are NULL for rows left out."""
     given, wkb_type, given_rows = source.events_table()
-    fields, renamed = _extended(given, extra)
-    for old, new in renamed.items():
-        inform(tr("The input's field '{old}' is kept as '{new}'.").format(old=old, new=new))
+    fields = extended_fields(given, extra, inform)
 
     def rows() -> Iterator[tuple[list[Any], Any]]:
         for attributes, geometry, index in given_rows:
@@ -60,19 +58,20 @@ def events_table(
     return Table(fields, rows(), len(source.catalog), wkb_type, source.crs, style)
 
 
-def _extended(given: QgsFields, extra: Columns) -> tuple[QgsFields, dict[str, str]]:
-    """Add fields under their own names. Most formats ignore case, so clashes do too."""
+def extended_fields(given: QgsFields, extra: Columns, inform: Callable[[str], None]) -> QgsFields:
+    """Add `extra` fields, and rename those given that clash. Most formats ignore case."""
     used = set(extra)
     taken = used | {name.lower() for name in given.names()}
-    fields, renamed = QgsFields(), {}
+    fields = QgsFields()
     for original in given:
         field = QgsField(original)
         if field.name().lower() in used:
-            renamed[field.name()] = free_name(field.name(), taken)
-            field.setName(renamed[field.name()])
-            taken.add(field.name().lower())
+            old, new = field.name(), free_name(field.name(), taken)
+            inform(tr("The input's field '{old}' is kept as '{new}'.").format(old=old, new=new))
+            field.setName(new)
+            taken.add(new.lower())
         used.add(field.name().lower())
         fields.append(field)
     for name, (kind, _) in extra.items():
         fields.append(make_field(name, kind))
-    return fields, renamed
+    return fields

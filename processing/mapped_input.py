@@ -27,14 +27,16 @@ from qgis.core import (
 
 from ..algorithms.catalog.frame import Frame
 from ..algorithms.catalog.projection import crs_kind
+from ..algorithms.comparison.reach import REACH_KM, within_reach
 from ..algorithms.errors import FaultNetError
 from ..algorithms.language import tr
 from ..algorithms.mapped.faults import BURIED_KM, MappedFaults, no_crs
 from ..algorithms.mapped.files import fault_files, is_gocad, read_fault_files
+from ..algorithms.network.network import Network
 from . import parameters as p
 from .algorithm import Algorithm
 from .catalog_parameters import crs_text
-from .events_layer import _extended
+from .events_layer import extended_fields
 from .fields import is_null, make_fields
 from .job import Job
 from .map_space import MapSpace
@@ -56,19 +58,32 @@ class MappedInput:
     faults: MappedFaults
     fields: QgsFields
     attributes: list[list[Any]]
+    placed: bool = False
+    """Whether `faults` are already in km of the network's frame."""
+
+    def around(self, network: Network, inform: Callable[[str], None]) -> MappedInput:
+        """Return the faults on the network's side of the Earth, in km of its frame."""
+        faults, kept = within_reach(self.faults.in_frame(network.frame), network)
+        if far := sum(map(len, self.faults.traces)) - sum(map(len, faults.traces)):
+            inform(
+                tr(
+                    "Mapped lines more than {distance:,.0f} km from the network, left out: "
+                    "{count:,}."
+                ).format(distance=REACH_KM, count=far)
+            )
+        return MappedInput(faults, self.fields, [self.attributes[k] for k in kept], placed=True)
 
     def table(
         self, extra: Columns, space: MapSpace, style: Style | None, inform: Callable[[str], None]
     ) -> Table:
         """Return the traces on the map `space`. `extra` columns have a value for each fault."""
-        fields, renamed = _extended(self.fields, extra)
-        for old, new in renamed.items():
-            inform(tr("The input's field '{old}' is kept as '{new}'.").format(old=old, new=new))
+        fields = extended_fields(self.fields, extra, inform)
         rows = (
             [*given, *(values[index] for _, values in extra.values())]
             for index, given in enumerate(self.attributes)
         )
-        shapes = _geometries(self.faults.in_frame(space.frame), space)
+        faults = self.faults if self.placed else self.faults.in_frame(space.frame)
+        shapes = _geometries(faults, space)
         kind = QgsWkbTypes.Type.MultiLineStringZ
         return Table(fields, zip(rows, shapes), len(self.faults), kind, space.crs, style)
 

@@ -12,8 +12,8 @@ from ..algorithms.language import tr
 from ..algorithms.tables.columns import Choices
 from . import parameters as p
 from .algorithm import Algorithm
-from .catalog_input import _open
-from .catalog_parameters import _CatalogSource
+from .catalog_input import open_rows
+from .catalog_parameters import CatalogSource
 from .catalog_sources import FileRows
 from .job import Job
 
@@ -24,7 +24,7 @@ _FIELDS = {role: f"MECHANISMS_{role.upper()}_FIELD" for role in ("id", "strike",
 def add_mechanism_parameters(algorithm: Algorithm) -> None:
     """Add the optional `MECHANISMS` and, under Advanced, its fields."""
     label = tr("Focal mechanisms, if the events have none")
-    source = _CatalogSource(MECHANISMS, label, [p.ANY_TABLE], optional=True)
+    source = CatalogSource(MECHANISMS, label, [p.ANY_TABLE], optional=True)
     help = tr(
         "A layer, table or catalog file with an event id, strike, dip and rake. It is joined to "
         "the events by id, and replaces their own mechanisms. It needs no locations."
@@ -46,7 +46,7 @@ def with_mechanisms(job: Job, catalog: Catalog) -> Catalog:
     if job.parameters.get(MECHANISMS) not in (None, ""):
         choices = Choices(columns={role: job.text(name) for role, name in _FIELDS.items()})
         progress = job.step(tr("Reading the focal mechanisms"), 0.1)
-        rows = _open(job.algorithm, job.parameters, job.context, MECHANISMS, choices, progress)
+        rows = open_rows(job.algorithm, job.parameters, job.context, MECHANISMS, choices, progress)
         if isinstance(rows, FileRows):
             choices = rows.content.settle(choices)
         catalog, notes = join_mechanisms(catalog, rows.table, choices)

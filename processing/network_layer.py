@@ -12,7 +12,7 @@ from ..algorithms.errors import FaultNetError
 from ..algorithms.language import tr
 from ..algorithms.network.network import Boxes, Gaussians, Network
 from ..algorithms.network.planes import describe
-from .events_layer import _extended
+from .events_layer import extended_fields
 from .map_space import MapSpace
 from .network_geometry import footprints, lines, plane_polygons
 from .table import Columns, Style, Table
@@ -85,9 +85,7 @@ def extended_network_table(
 
     `extra` columns have a value for each fault. With `space`, the planes are drawn anew on it.
     """
-    fields, renamed = _extended(source.fields(), extra)
-    for old, new in renamed.items():
-        inform(tr("The input's field '{old}' is kept as '{new}'.").format(old=old, new=new))
+    fields = extended_fields(source.fields(), extra, inform)
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
     features = list(source.getFeatures(QgsFeatureRequest(), unchecked))
     count = len(network.faults)

@@ -19,6 +19,10 @@ def join_mechanisms(catalog: Catalog, table: Table, choices: Choices) -> tuple[C
 
     The table needs no locations. Its magnitudes serve for events that have none.
     """
+    if not len(table):
+        raise FaultNetError(
+            tr("The table of focal mechanisms has no rows. Check its filter and its selection.")
+        )
     columns = Columns(table, choices)
     if missing := [role for role in ("id", "strike", "dip", "rake") if role not in columns]:
         raise FaultNetError(

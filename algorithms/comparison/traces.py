@@ -17,6 +17,7 @@ from ..optional import require
 from ..progress import Progress, silent, span
 from .mapped_pieces import Pieces, cut_lines, cut_surfaces
 from .probes import RECTANGLE, TOP_EDGE, UP_DIP, Probes, place_probes
+from .reach import too_far
 from .trace_matching import Matcher
 
 DISTANCE_KM = 2.0
@@ -132,12 +133,7 @@ def compare_traces(
         raise FaultNetError(tr("No mapped fault has any length. Choose a layer of lines."))
     gap_km = pieces.tree.query(probes.centre * [1, 1, in_3d])[0]
     if gap_km.min() > max(FAR_KM, distance_km):
-        raise FaultNetError(
-            tr(
-                "The nearest mapped fault is about {distance:,.0f} km from the network. Choose "
-                "faults of the same region, and check that their layer has its true CRS."
-            ).format(distance=gap_km.min())
-        )
+        raise too_far(gap_km.min())
 
     count = len(network.faults)
     matcher = Matcher(probes, pieces, distance_km, angle)

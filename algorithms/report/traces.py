@@ -94,9 +94,11 @@ def _map(result: TraceComparison, network: Network, mapped: MappedFaults) -> Htm
         outline = result.planes.corners[chosen & (basis != AXIS), :, :2]
         traces = result.probes.ends[chosen & ((basis == UP_DIP) | (basis == TOP_EDGE))]
         axis = result.probes.ends[chosen & (basis == AXIS)]
+        ticks = dip_ticks(outline[:, :2], view.size[:2].max() / 70)
         layers += [
             PolyCollection(list(outline), facecolors=colour, edgecolors=colour, alpha=0.18),
             LineCollection(list(outline[:, :2]), colors=colour, linewidths=heavy, zorder=4),
+            LineCollection(list(ticks), colors=colour, linewidths=0.6 * heavy, zorder=4),
             LineCollection(list(axis), colors=colour, linewidths=heavy, linestyles="--", zorder=4),
             LineCollection(list(traces), colors=colour, linewidths=1, linestyles=":", zorder=4),
         ]
@@ -121,6 +123,17 @@ def _map(result: TraceComparison, network: Network, mapped: MappedFaults) -> Htm
         "are fault ids."
     )
     return embed(axes.figure, caption, tr("Map of the network and the mapped faults"))
+
+
+def dip_ticks(top_edges: np.ndarray, longest_km: float) -> np.ndarray:
+    """Return (K, 2, 2) ticks to the right of (K, 2, 2) top edges, the side that planes dip to.
+
+    In plan a steep plane is no wider than its edge, so its outline does not show that side.
+    """
+    middle, along = top_edges.mean(axis=1), top_edges[:, 1] - top_edges[:, 0]
+    length_km = np.linalg.norm(along, axis=1, keepdims=True)
+    right = along[:, ::-1] * [1, -1] * longest_km / np.maximum(length_km, 1.5 * longest_km)
+    return np.stack([middle, middle + right], axis=1)
 
 
 def _roses(result: TraceComparison, network: Network) -> Html:

@@ -123,8 +123,8 @@ class CompareTraces(Algorithm):
         space = shared_space(job, network)
         given = job.columns(p.NETWORK, "kind", "shape", share=0.01)
         shape = [s for kind, s in zip(given["kind"], given.get("shape", [])) if kind == FAULT]
-        mapped = read_mapped(job, network.frame)
-        faults = mapped.faults.in_frame(network.frame)
+        mapped = read_mapped(job, network.frame).around(network, job.inform)
+        faults = mapped.faults
         result = traces.compare_traces(
             network,
             faults,

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from qgis.core import QgsVectorLayer
 
 from faultnet.algorithms.catalog.frame import Frame
 from faultnet.algorithms.synthetic.faults import sample_planes
@@ -88,4 +89,6 @@ def test_each_lack_is_named(tmp_path, network, places):
     assert "No event has a focal mechanism" in message()
     assert "lies on a fault" in message(INPUT=own(tmp_path, [["", "", ""]] * 3 + ANGLES[3:]))
     assert "like 'ci1'" in message(MECHANISMS=table("id,strike,dip,rake", ["ci1", 1, 2, 3]))
+    empty = QgsVectorLayer("None?field=id:string&field=strike:double", "empty", "memory")
+    assert "mechanisms has no rows" in message(MECHANISMS=empty)
     assert "found for: rake" in message(MECHANISMS=table("id,strike,dip", ["a", 1, 2]))
