@@ -53,7 +53,9 @@ class CompareMechanisms(Algorithm):
             "area as in the paper, and 1.5 by moment."
         )
         self.add(
-            p.number(MAG_EXPONENT, tr("Magnitude weighting a"), exponent_help, 1.0, 0, 3),
+            p.number(
+                MAG_EXPONENT, tr("Weighting by magnitude (0 = none)"), exponent_help, 1.0, 0, 3
+            ),
             *p.advanced(p.seed()),
             p.layer_output(
                 p.OUTPUT,

@@ -62,7 +62,8 @@ class EvaluateForecast(Algorithm):
         ):
             catalog = self.parameterDefinition(name)
             catalog.setHelp(f"{role} {catalog.help()}")
-        self.add(*volume_parameters(), *_test_parameters(), *p.advanced(p.seed()), p.threads())
+        min_mags, *rare = _test_parameters()
+        self.add(*volume_parameters(), min_mags, *p.advanced(*rare, p.seed()), p.threads())
         self.add(
             p.layer_output(
                 p.OUTPUT,

@@ -52,9 +52,9 @@ class ForecastMap(Algorithm):
     def define(self) -> None:
         self.add(p.network())
         add_catalog_parameters(self, TRAINING, tr("Training catalog"), "TRAINING_")
-        self.add(*volume_parameters(), *_map_parameters(), *_csep_parameters())
+        self.add(*volume_parameters(), *_map_parameters(), *p.advanced(*_csep_parameters()))
         self.add(
-            p.seed(),
+            *p.advanced(p.seed()),
             p.threads(),
             raster_output(
                 p.OUTPUT, tr("Forecast"), tr("A GeoTIFF of the probability per km² of an event.")
