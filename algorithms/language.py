@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Callable, NamedTuple
 
 _translate: Callable[[str], str] = str
+_GROUPED_PLACEHOLDER = re.compile(r"(\{\w*:[^{},]*),(?=[^{}]*\})")
 _PO_LINE = re.compile(r'(msgid|msgstr)?\s*(".*")')
 
 
@@ -21,7 +22,17 @@ class Entry(NamedTuple):
 
 def tr(text: str) -> str:
     """Return a literal `text` in the user's language. Fill it in afterwards, with `format`."""
-    return _translate(text)
+    if _translate is str:
+        return text
+    return _GROUPED_PLACEHOLDER.sub(r"\1", _translate(text))
+
+
+def grouped(figure: str) -> str:
+    """Return a figure such as "1,234" for users.
+
+    Most languages read that comma as a decimal one, so only English keeps it, here and in `tr`.
+    """
+    return figure if _translate is str else figure.replace(",", "")
 
 
 def set_translator(translate: Callable[[str], str]) -> None:

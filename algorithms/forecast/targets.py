@@ -8,7 +8,7 @@ from scipy.spatial import cKDTree
 from ..catalog.catalog import Catalog
 from ..catalog.mixtures import one_row_per_event
 from ..errors import FaultNetError
-from ..language import tr
+from ..language import grouped, tr
 from .volume import Volume
 
 _SAME_PLACE, _SAME_EVENT = 1e-5, 1e-3
@@ -49,7 +49,7 @@ def select(
             tr(
                 "No targets are left in the test volume ({reasons}). Check the extent, the depth "
                 "range and the magnitude cut-offs."
-            ).format(reasons="; ".join(f"{count:,} {why}" for why, count in left_out.items()))
+            ).format(reasons="; ".join(grouped(f"{n:,} ") + why for why, n in left_out.items()))
         )
     events = events.take(kept)
     repeated = _repeats(events, training.in_frame(volume.frame), volume.width_km)

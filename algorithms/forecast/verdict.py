@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 
-from ..language import tr
+from ..language import grouped, tr
 from .evaluate import Evaluation, Gain
 from .targets import cutoff_label
 
@@ -97,7 +97,9 @@ def _comparison(gain: Gain) -> str:
             "may be chance."
         ),
     }[outcome(gain)]
-    mean, low, high = (f"{x:+,.3f}".replace("-", "−") for x in (gain.gain, gain.low, gain.high))
+    mean, low, high = (
+        grouped(f"{x:+,.3f}").replace("-", "−") for x in (gain.gain, gain.low, gain.high)
+    )
     return text.format(
         model=label(gain.model), baseline=label(gain.baseline), gain=mean, low=low, high=high
     )

@@ -20,7 +20,7 @@ from .figures import (
     logarithmic,
     new_figure,
 )
-from .page import Html, bullets, facts, page, paragraph, section, side_by_side
+from .page import Html, bullets, facts, number, page, paragraph, section, side_by_side
 
 
 def condensation_report(
@@ -35,16 +35,16 @@ def condensation_report(
     kernels = result.catalog
 
     def share(count: int) -> str:
-        return f"{count:,} ({count / len(catalog):.1%})"
+        return f"{number(count)} ({count / len(catalog):.1%})"
 
     summary = {
-        tr("Events"): f"{kernels.n_events.sum():,.0f}",
-        tr("Kernels before"): f"{len(catalog):,}",
+        tr("Events"): number(kernels.n_events.sum()),
+        tr("Kernels before"): number(len(catalog)),
         tr("Kernels that kept some weight"): share(len(kernels)),
         tr("Compression: kernels left with none"): share(len(catalog) - len(kernels)),
         tr("Kernels that received an event"): share(np.count_nonzero(kernels.n_events)),
-        tr("Total weight before"): f"{catalog.weight.sum():,.2f}",
-        tr("Total weight after"): f"{kernels.weight.sum():,.2f}",
+        tr("Total weight before"): number(catalog.weight.sum(), 2),
+        tr("Total weight after"): number(kernels.weight.sum(), 2),
     }
     return page(
         tr("Catalog condensation"),

@@ -6,6 +6,8 @@ import html
 import math
 from collections.abc import Iterable, Mapping, Sequence
 
+from ..language import grouped
+
 # The policy lets a browser load nothing but the page's own style and embedded images.
 _HEAD = """<meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
@@ -95,4 +97,4 @@ def number(value: float, decimals: int = 0) -> str:
     """Return `value` with grouped thousands, or a dash if it is not finite."""
     if not math.isfinite(value):
         return UNKNOWN
-    return f"{round(value, decimals) + 0.0:,.{decimals}f}".replace("-", "−")
+    return grouped(f"{round(value, decimals) + 0.0:,.{decimals}f}").replace("-", "−")

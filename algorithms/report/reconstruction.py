@@ -89,7 +89,7 @@ def _events(catalog: Catalog, display: NetworkDisplay, fitted: int) -> Html:
     )
 
     def count(rows: np.ndarray) -> str:
-        return f"{events[rows].sum():,.0f} ({events[rows].sum() / events.sum():.1%})"
+        return f"{number(events[rows].sum())} ({events[rows].sum() / events.sum():.1%})"
 
     def between(first: object, last: object) -> str:
         return tr("{first} to {last}").format(first=first, last=last)

@@ -64,7 +64,7 @@ def _scores(result: TraceComparison) -> list[Html]:
             chance = [
                 _percent(trials.mean()),
                 " – ".join(map(_percent, np.quantile(trials, [0.05, 0.95]))),
-                f"{(trials >= score).sum():,} / {len(trials):,}",
+                f"{number((trials >= score).sum())} / {number(len(trials))}",
             ]
         rows.append([label, _percent(score), *chance])
     header = [tr("Network"), tr("Rotated: mean"), tr("Rotated: 5% to 95%"), tr("Trials as good")]
