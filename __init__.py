@@ -12,4 +12,4 @@ def classFactory(iface: Any) -> FaultNetPlugin:
     """The entry point for QGIS. The import waits until here, so that notebooks need no QGIS."""
     from .plugin.life_cycle import FaultNetPlugin
 
-    return FaultNetPlugin()
+    return FaultNetPlugin(iface)

@@ -1,1 +1,1 @@
-"""The desktop side: life cycle, icon and styles."""
+"""The desktop side: life cycle, menu, styles and bundled models."""

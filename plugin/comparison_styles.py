@@ -13,6 +13,7 @@ from qgis.core import (
 )
 
 from ..algorithms.language import tr
+from .styles_3d import show_planes
 from .symbols import LONG_AXIS, TOP, add_line, add_rule, fill, line, set_renderer
 
 MAPPED, UNMAPPED, INK, SUPPORTED = "#0072b2", "#d55e00", "#1c1c1c", "#f6d55c"
@@ -34,6 +35,7 @@ def style_compared_network(layer: QgsVectorLayer) -> None:
     rest = '"kind" = \'fault\' AND "mapped" IS NULL'
     add_rule(root, fill("#808080", 6, 70, 0.15), tr("Not compared"), rest).setActive(False)
     set_renderer(layer, QgsRuleBasedRenderer(root), '"n_events"')
+    show_planes(layer)
 
 
 def style_mapped_traces(layer: QgsVectorLayer) -> None:

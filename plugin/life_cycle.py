@@ -3,30 +3,45 @@
 from __future__ import annotations
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt import sip
 
 from ..processing.provider import FaultNetProvider
+from . import models, translation
 from .styles import STYLES
+
+if TYPE_CHECKING:
+    from .menu import Menu
 
 ICON = Path(__file__).with_name("icon.svg")
 
 
 class FaultNetPlugin:
-    def __init__(self) -> None:
+    def __init__(self, iface: Any = None) -> None:
+        self._iface = iface
         self._provider: FaultNetProvider | None = None
+        self._menu: Menu | None = None
 
     def initProcessing(self) -> None:
         """Register the provider. `qgis_process` calls this, and never `initGui`."""
         if self._provider is None:
-            self._provider = FaultNetProvider(str(ICON), STYLES)
+            translation.install()
+            self._provider = FaultNetProvider(str(ICON), STYLES, [models])
             QgsApplication.processingRegistry().addProvider(self._provider)
 
     def initGui(self) -> None:
         self.initProcessing()
+        if self._iface is not None and self._menu is None:
+            from .menu import Menu
+
+            self._menu = Menu(self._iface, self._provider)
 
     def unload(self) -> None:
+        if self._menu is not None:
+            self._menu.remove()
         if self._provider is not None and not sip.isdeleted(self._provider):
             QgsApplication.processingRegistry().removeProvider(self._provider)
-        self._provider = None
+        self._provider = self._menu = None
+        translation.remove()

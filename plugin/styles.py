@@ -22,11 +22,13 @@ from ..processing.fields import is_null
 from ..processing.table import Style, Styles
 from .comparison_styles import style_compared_network, style_mapped_traces
 from .raster_styles import style_forecast
+from .styles_3d import show_events, show_planes
 from .symbols import LONG_AXIS, TOP, add_line, add_rule, fill, line, set_renderer
 
 DENSITY_COLOURS = ("#f2a93b", "#ec6b3c", "#c9355f", "#842681", "#2f1163")
 """From sparse to dense. They darken steadily, so they also read in grey."""
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
+_HUES_IN_3D = 12
 _TRUSTED = "\"shape\" = 'plane'"
 
 
@@ -42,6 +44,7 @@ def style_network(layer: QgsVectorLayer) -> None:
     hidden = fill("#808080", 0, 160, 0.2, "dash")
     add_rule(root, hidden, tr("Background"), "\"kind\" = 'background'").setActive(False)
     set_renderer(layer, QgsRuleBasedRenderer(root), "\"shape\" <> 'diffuse'", '"density"')
+    show_planes(layer)
 
 
 def style_traces(layer: QgsVectorLayer) -> None:
@@ -62,16 +65,28 @@ def style_events(layer: QgsVectorLayer) -> None:
     categories = []
     for fault_id in sorted(_values(layer, "fault_id")):
         number = int(fault_id)
-        colour = QColor.fromHsvF(number * _GOLDEN_RATIO % 1, 0.75, (0.9, 0.65)[number % 2])
+        colour = _fault_colour(number * _GOLDEN_RATIO % 1, number % 2)
         label = tr("Fault {number}").format(number=number)
         categories.append(QgsRendererCategory(number, _dot(colour, 0.9), label))
     categories.append(QgsRendererCategory("", _dot(QColor("#b0b0b0"), 0.6), tr("Background")))
     layer.setRenderer(QgsCategorizedSymbolRenderer("fault_id", categories))
+    # A 3-D rule for each of a thousand faults would be slow, so like hues share one.
+    hue = f'floor("fault_id" * {_GOLDEN_RATIO} % 1 * {_HUES_IN_3D})'
+    classes = [
+        (
+            f'{hue} = {step} AND "fault_id" % 2 = {odd}',
+            _fault_colour((step + 0.5) / _HUES_IN_3D, odd),
+        )
+        for step in range(_HUES_IN_3D)
+        for odd in (0, 1)
+    ]
+    show_events(layer, [*classes, ('"fault_id" IS NULL', QColor("#b0b0b0"))])
 
 
 def style_catalog(layer: QgsVectorLayer) -> None:
     """Draw dots small and faint enough that alignments show."""
     layer.setRenderer(QgsSingleSymbolRenderer(_dot(QColor(50, 60, 80, 170), 0.8)))
+    show_events(layer, [("", QColor(50, 60, 80))])
 
 
 def style_gain(layer: QgsVectorLayer) -> None:
@@ -86,6 +101,8 @@ def style_gain(layer: QgsVectorLayer) -> None:
         ringed = {"color": colour, "size": "1.8", "outline_color": "#1c2430"}
         add_rule(root, QgsMarkerSymbol.createSimple(ringed), label, condition)
     set_renderer(layer, QgsRuleBasedRenderer(root), 'abs("gain")')
+    rules = layer.renderer().rootRule().children()
+    show_events(layer, [(rule.filterExpression(), rule.symbol().color()) for rule in rules])
 
 
 STYLES: Styles = {
@@ -138,6 +155,10 @@ def _elongated_symbol(colour: str) -> QgsFillSymbol:
     add_line(symbol, LONG_AXIS, line("#ffffff", 1.6))
     add_line(symbol, LONG_AXIS, line(colour, 1.0, "dash"))
     return symbol
+
+
+def _fault_colour(hue: float, odd: int) -> QColor:
+    return QColor.fromHsvF(hue, 0.75, (0.9, 0.65)[odd])
 
 
 def _dot(colour: QColor, size_mm: float) -> QgsMarkerSymbol:

@@ -30,6 +30,7 @@ class Group(enum.Enum):
     RECONSTRUCTION = "reconstruction"
     COMPARISON = "comparison"
     FORECAST = "forecast"
+    STATISTICS = "statistics"
 
     @property
     def label(self) -> str:
@@ -38,6 +39,7 @@ class Group(enum.Enum):
             Group.RECONSTRUCTION: tr("2. Reconstruction"),
             Group.COMPARISON: tr("3. Comparison"),
             Group.FORECAST: tr("4. Forecast"),
+            Group.STATISTICS: tr("5. Statistics"),
         }[self]
 
 

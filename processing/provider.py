@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-import importlib
 import pkgutil
+from collections.abc import Sequence
+from types import ModuleType
 
 from qgis.core import Qgis, QgsMessageLog, QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
@@ -14,12 +15,13 @@ from .table import Styles
 
 
 class FaultNetProvider(QgsProcessingProvider):
-    """Offers every algorithm in `toolbox`, with the icon and styles that the plugin gives it."""
+    """Offers every algorithm in `toolbox` and in the `more` packages that the plugin gives it."""
 
-    def __init__(self, icon_path: str, styles: Styles) -> None:
+    def __init__(self, icon_path: str, styles: Styles, more: Sequence[ModuleType] = ()) -> None:
         super().__init__()
         self.styles = styles
         self._icon_path = icon_path
+        self._packages = [toolbox, *more]
         self._warning = ""
 
     def id(self) -> str:
@@ -39,18 +41,20 @@ class FaultNetProvider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         self._warning = ""
-        for entry in pkgutil.iter_modules(toolbox.__path__):
-            try:
-                self._load(f"{toolbox.__name__}.{entry.name}")
-            except ImportError as error:
-                self._warning = missing_package(error)
+        for package in self._packages:
+            for entry in pkgutil.iter_modules(package.__path__):
+                try:
+                    self._load(f"{package.__name__}.{entry.name}")
+                except ImportError as error:
+                    self._warning = missing_package(error)
         if self._warning:
             QgsMessageLog.logMessage(self._warning, self.name(), Qgis.MessageLevel.Critical)
 
     def _load(self, module: str) -> None:
         from .algorithm import Algorithm  # It needs packages that may be missing.
 
-        for found in vars(importlib.import_module(module)).values():
+        # QGIS forgets a plugin's modules at unload only if they came through `__import__`.
+        for found in vars(__import__(module, fromlist=["__name__"])).values():
             if (
                 isinstance(found, type)
                 and issubclass(found, Algorithm)

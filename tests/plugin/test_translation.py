@@ -63,13 +63,13 @@ def test_an_error_is_german(tmp_path):
         assert "Der Katalog enthält 2 Ereignisse" in refusal("reconstruct", INPUT=few)
 
 
-def workflow(folder, log):
-    """Return the numbers and rows of a chain of algorithms, which leave reports in `folder`."""
+def workflow(folder, log, reports):
+    """Return the numbers and rows of a chain of algorithms, whose files go in `folder`."""
     folder.mkdir()
     found = {}
 
     def step(name, report=True, **parameters):
-        if report:
+        if report and reports:
             parameters["REPORT"] = folder / f"{name}.html"
         results = run(name, log, OUTPUT=folder / f"{name}.gpkg", **parameters)
         numbers = {
@@ -84,14 +84,15 @@ def workflow(folder, log):
     step("comparemechanisms", False, INPUT=catalog, NETWORK=network)
     step("comparetraces", NETWORK=network, MAPPED=folder / "traces.gpkg")
     earlier = step("splitcatalog", False, INPUT=catalog, LATER=folder / "later.gpkg")
-    step("evaluateforecast", NETWORK=network, TRAINING=earlier, TARGETS=folder / "later.gpkg")
+    later = folder / "later.gpkg"
+    step("evaluateforecast", NETWORK=network, TRAINING=earlier, TARGETS=later, MIN_MAGS="all")
     return found
 
 
 def test_reports_and_logs_are_german_and_results_the_same(tmp_path):
-    english, log = workflow(tmp_path / "en", Log()), Log()
+    english, log = workflow(tmp_path / "en", Log(), reports=False), Log()
     with qgis_in("de"):
-        german = workflow(tmp_path / "de", log)
+        german = workflow(tmp_path / "de", log, reports=True)
     assert [step for step in english if german[step] != english[step]] == []
     assert "Netz wird rekonstruiert" in log.lines
     report = (tmp_path / "de" / "reconstruct.html").read_text(encoding="utf-8")

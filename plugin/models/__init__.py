@@ -1,0 +1,1 @@
+"""The bundled models, one a file. The provider finds them."""

@@ -1,0 +1,119 @@
+"""Makes a synthetic catalog and its network in the background, and puts both on the map."""
+
+from __future__ import annotations
+
+from typing import Any, Callable
+
+from qgis.core import (
+    Qgis,
+    QgsApplication,
+    QgsProcessing,
+    QgsProcessingAlgRunnerTask,
+    QgsProcessingContext,
+    QgsProcessingFeedback,
+    QgsProject,
+)
+from qgis.PyQt import sip
+from qgis.PyQt.QtCore import QTimer
+
+from ..algorithms.language import tr
+from ..processing.table import Style
+from .styles import STYLES
+
+_TEMPORARY = QgsProcessing.TEMPORARY_OUTPUT
+_CATALOG = {"FAULTS": 20, "DENSITY": 0.5, "SEED": 1, "OUTPUT": _TEMPORARY}
+
+
+class _Feedback(QgsProcessingFeedback):
+    """Keeps the first error, which names the cause."""
+
+    error = ""
+
+    def reportError(self, error: str, fatalError: bool = False) -> None:
+        self.error = self.error or error
+
+
+class Sample:
+    """`on_busy` is told when a run starts and ends."""
+
+    def __init__(self, iface: Any, on_busy: Callable[[bool], None]) -> None:
+        self._iface, self._on_busy = iface, on_busy
+        self._task: QgsProcessingAlgRunnerTask | None = None
+
+    def start(self) -> None:
+        if self._task is not None:
+            return
+        self._context, self._feedback = QgsProcessingContext(), _Feedback()
+        self._on_busy(True)
+        self._run("synthetic", _CATALOG, self._reconstruct)
+
+    def stop(self) -> None:
+        """Cancel a run and wait for it, since it uses the provider."""
+        task, self._task = self._task, None
+        if task is not None and not sip.isdeleted(task):
+            task.executed.disconnect()
+            task.cancel()
+            task.waitForFinished()
+            # QGIS ends the task later, from the event loop, and still needs these then.
+            sip.transferto(self._context, None)
+            sip.transferto(self._feedback, None)
+
+    def _run(
+        self, name: str, parameters: dict[str, Any], then: Callable[[dict[str, Any]], None]
+    ) -> None:
+        registry = QgsApplication.processingRegistry()
+        algorithm = registry.algorithmById(f"faultnet:{name}")
+        if algorithm is None:
+            self._end(registry.providerById("faultnet").warningMessage())
+            return
+        self._task = QgsProcessingAlgRunnerTask(
+            algorithm, parameters, self._context, self._feedback
+        )
+        self._task.executed.connect(
+            lambda done, results: then(results) if done else self._end(self._feedback.error)
+        )
+        QgsApplication.taskManager().addTask(self._task)
+
+    def _reconstruct(self, made: dict[str, Any]) -> None:
+        # A task does not see the temporary layers of the one before it.
+        self._catalog = self._context.takeResultLayer(made["OUTPUT"])
+        parameters = {"INPUT": self._catalog, "OUTPUT": _TEMPORARY}
+        self._run("reconstruct", parameters, self._show)
+
+    def _show(self, results: dict[str, Any]) -> None:
+        project = QgsProject.instance()
+        is_new = not project.mapLayers()
+        group = project.layerTreeRoot().insertGroup(0, tr("FaultNet sample"))
+        network = self._context.takeResultLayer(results["OUTPUT"])
+        for layer, title, style in (
+            (network, tr("Fault network"), Style.NETWORK),
+            (self._catalog, tr("Synthetic catalog"), Style.CATALOG),
+        ):
+            layer.setName(title)
+            layer.setCustomProperty("skipMemoryLayersCheck", 1)  # One click makes it again.
+            STYLES[style](layer)
+            project.addMapLayer(layer, False)
+            group.addLayer(layer)
+        if is_new:
+            project.setCrs(network.crs())  # A 3-D view needs a projected CRS.
+        canvas = self._iface.mapCanvas()
+        extent = canvas.mapSettings().layerExtentToOutputExtent(
+            self._catalog, self._catalog.extent()
+        )
+        text = tr(
+            "Found {found} faults in a synthetic catalog that has {true}. A plane dips away from "
+            "its heavy edge."
+        ).format(found=results["FAULTS"], true=_CATALOG["FAULTS"])
+
+        def present() -> None:
+            canvas.zoomToFeatureExtent(extent)
+            self._iface.messageBar().pushMessage("FaultNet", text, Qgis.MessageLevel.Success, 15)
+
+        QTimer.singleShot(0, present)  # After QGIS's own zoom, and its message about the task.
+        self._end()
+
+    def _end(self, error: str = "") -> None:
+        self._task = None
+        self._on_busy(False)
+        if error and not self._feedback.isCanceled():
+            self._iface.messageBar().pushMessage("FaultNet", error, Qgis.MessageLevel.Critical, 0)
