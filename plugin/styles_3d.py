@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+from qgis import core
 from qgis.core import Qgis, QgsMarkerSymbol, QgsRuleBasedRenderer, QgsVectorLayer, QgsWkbTypes
 from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QColor
@@ -26,7 +27,7 @@ def show_planes(layer: QgsVectorLayer) -> None:
         symbol.setAltitudeBinding(_per_vertex())
         symbol.setAddBackFaces(True)
         symbol.setCullingMode(_3d.Qgs3DTypes.CullingMode.Back)
-        material = _3d.QgsPhongMaterialSettings()
+        material = _phong_material()
         # The light is from above, so a steep plane lives on the ambient colour.
         material.setAmbient(colour.darker(125))
         material.setDiffuse(colour.darker(250))
@@ -74,6 +75,12 @@ def _set(layer: QgsVectorLayer, root: Any) -> None:
     tiling.setZoomLevelsCount(1)
     renderer.setTilingSettings(tiling)
     layer.setRenderer3D(renderer)
+
+
+def _phong_material() -> Any:
+    # The class moved in the course of QGIS 4.
+    home = core if hasattr(core, "QgsPhongMaterialSettings") else _3d
+    return home.QgsPhongMaterialSettings()
 
 
 def _absolute() -> Any:
