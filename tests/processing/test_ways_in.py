@@ -2,7 +2,6 @@
 
 import json
 import os
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -11,38 +10,19 @@ import numpy as np
 import pytest
 
 from faultnet.algorithms.catalog.frame import Frame
+from faultnet.tests.command_line import QgisProcess
 from faultnet.tests.processing.running import geographic_csv, rows, two_faults
 
 CHECKOUT = Path(__file__).resolve().parents[2]
-# Debian 12's wrapper script passes an option that the program does not know.
-QGIS_PROCESS = shutil.which("qgis_process.bin") or "qgis_process"
 NEW_PYPROJ = CHECKOUT / ".venv" / "pyproj-3.7.2"
 
 
 @pytest.fixture(scope="module")
 def qgis_process(tmp_path_factory):
-    home = tmp_path_factory.mktemp("qgis_process")
-    (home / "plugins").mkdir()
-    (home / "plugins" / "faultnet").symlink_to(CHECKOUT)
-    environment = {
-        **os.environ,
-        "QGIS_PLUGINPATH": str(home / "plugins"),
-        "QGIS_CUSTOM_CONFIG_PATH": str(home / "profile"),
-        "XDG_CONFIG_HOME": str(home / "config"),
-        "XDG_DATA_HOME": str(home / "data"),
-        # The Python inside QGIS takes its library from the first python3 on PATH.
-        "PATH": os.pathsep.join(["/usr/bin", os.environ["PATH"]]),
-    }
-
-    def call(*arguments, cwd=home):
-        command = [QGIS_PROCESS, *arguments]
-        return subprocess.run(
-            command, env=environment, cwd=cwd, capture_output=True, text=True, timeout=300
-        )
-
-    enabled = call("plugins", "enable", "faultnet")
-    assert enabled.returncode == 0, enabled.stderr
-    return call
+    program = QgisProcess(tmp_path_factory.mktemp("qgis_process"))
+    (program.plugins / "faultnet").symlink_to(CHECKOUT)
+    program.enable()
+    return program
 
 
 @pytest.fixture
@@ -51,12 +31,9 @@ def catalog(tmp_path):
 
 
 def test_qgis_process_returns_its_numbers(qgis_process, catalog):
-    arguments = ["INPUT=catalog.csv", "OUTPUT=faults.gpkg"]
-    done = qgis_process(
-        "--json", "run", "faultnet:reconstruct", "--", *arguments, cwd=catalog.parent
+    results = qgis_process.results(
+        "reconstruct", cwd=catalog.parent, INPUT="catalog.csv", OUTPUT="faults.gpkg"
     )
-    assert done.returncode == 0, done.stderr
-    results = json.loads(done.stdout)["results"]
     assert set(results) == {"OUTPUT", "ATOMS", "FAULTS", "BIC", "BACKGROUND_WEIGHT", "SECONDS"}
     assert results["FAULTS"] == 2
     assert [row["kind"] for row in rows(catalog.parent / "faults.gpkg")] == [
