@@ -98,9 +98,9 @@ class Model(Algorithm):
                 self.add(output)
             for value in blank.outputDefinitions():
                 kind = type(value)
-                if kind in (QgsProcessingOutputNumber, QgsProcessingOutputString):
-                    if self.outputDefinition(value.name()) is None:
-                        self.addOutput(kind(value.name(), value.description()))
+                is_plain = kind in (QgsProcessingOutputNumber, QgsProcessingOutputString)
+                if is_plain and self.outputDefinition(value.name()) is None:
+                    self.addOutput(kind(value.name(), value.description()))
 
     def for_designer(self) -> QgsProcessingModelAlgorithm:
         """Return a copy to edit. Rare options are left to the dialogs of its steps."""

@@ -94,16 +94,19 @@ class Sample:
             STYLES[style](layer)
             project.addMapLayer(layer, False)
             group.addLayer(layer)
+        planes = network.renderer().rootRule().children()[0].ruleKey()
+        node = group.findLayer(network)
+        node.setCustomProperty("expandedLegendNodes", [planes])
+        self._iface.layerTreeView().layerTreeModel().refreshLayerLegend(node)
         if is_new:
             project.setCrs(network.crs())  # A 3-D view needs a projected CRS.
         canvas = self._iface.mapCanvas()
         extent = canvas.mapSettings().layerExtentToOutputExtent(
             self._catalog, self._catalog.extent()
         )
-        text = tr(
-            "Found {found} faults in a synthetic catalog that has {true}. A plane dips away from "
-            "its heavy edge."
-        ).format(found=results["FAULTS"], true=_CATALOG["FAULTS"])
+        text = tr("Found {found} faults in a synthetic catalog that has {true}.").format(
+            found=results["FAULTS"], true=_CATALOG["FAULTS"]
+        )
 
         def present() -> None:
             canvas.zoomToFeatureExtent(extent)

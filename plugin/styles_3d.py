@@ -28,9 +28,9 @@ def show_planes(layer: QgsVectorLayer) -> None:
         symbol.setAddBackFaces(True)
         symbol.setCullingMode(_3d.Qgs3DTypes.CullingMode.Back)
         material = _phong_material()
-        # The light is from above, so a steep plane lives on the ambient colour.
-        material.setAmbient(colour.darker(125))
-        material.setDiffuse(colour.darker(250))
+        # The light is from above, so a steep plane needs much ambient light.
+        material.setAmbient(QColor(140, 140, 140))
+        material.setDiffuse(colour)
         material.setSpecular(QColor("black"))
         (getattr(symbol, "setMaterialSettings", None) or symbol.setMaterial)(material)
         rule = _3d.QgsRuleBased3DRenderer.Rule(symbol, condition, label)
