@@ -163,7 +163,7 @@ class Model(Algorithm):
     ) -> QgsProcessingModelAlgorithm:
         """Lay out inputs, steps and the outputs in `labels` as three columns, a band a step."""
         model = QgsProcessingModelAlgorithm(self.displayName(), "FaultNet")
-        top = _TOP
+        top: float = _TOP
         for step in steps:
             child, blank = QgsProcessingModelChildAlgorithm(), step.blank()
             child.setAlgorithmId(f"faultnet:{step.algorithm.ID}")

@@ -1,0 +1,53 @@
+"""Run by the real QGIS window: reloads the plugin, clicks its menu, and writes what happened."""
+
+import faulthandler
+import json
+import os
+import time
+import traceback
+from pathlib import Path
+
+from qgis import utils
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QTimer
+
+
+def menus():
+    return [a.menu() for a in utils.iface.pluginMenu().actions() if a.text() == "FaultNet"]
+
+
+def algorithms():
+    found = QgsApplication.processingRegistry().algorithms()
+    return sorted(a.id() for a in found if a.id().startswith("faultnet:"))
+
+
+def use():
+    utils.loadPlugin("faultnet")
+    utils.startPlugin("faultnet")
+    seen = {"before": algorithms()}
+    menus()[0].actions()[0].trigger()
+    utils.reloadPlugin("faultnet")  # While the sample is being made.
+    seen.update(after=algorithms(), menus=len(menus()))
+    sample = menus()[0].actions()[0]
+    sample.trigger()
+    seen["in_background"] = not sample.isEnabled()
+    while not sample.isEnabled():
+        QgsApplication.processEvents()
+        time.sleep(0.01)
+    layers = QgsProject.instance().mapLayers().values()
+    seen["layers"] = {layer.name(): layer.renderer().type() for layer in layers}
+    utils.unloadPlugin("faultnet")
+    return {**seen, "left": len(menus()) + len(algorithms())}
+
+
+def main():
+    faulthandler.enable(2)
+    try:
+        seen = use()
+    except Exception:
+        seen = traceback.format_exc()
+    Path("seen.json").write_text(json.dumps(seen))
+    os._exit(0)
+
+
+QTimer.singleShot(0, main)
