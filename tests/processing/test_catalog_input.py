@@ -45,6 +45,11 @@ class Log(QgsProcessingFeedback):
         self.text += text + "\n"
 
 
+def wkt(geometry, precision=17):
+    """Return WKT as QGIS 3.22 spells it. Later versions put a space before the Z."""
+    return geometry.asWkt(precision).replace(" Z ", "Z ")
+
+
 @pytest.fixture
 def read():
     """Read an input as an algorithm would. Its warnings are in `read.log.text`."""
@@ -76,7 +81,7 @@ def layer_of(uri, rows, crs=None, fields=()):
 
 
 def events(given):
-    return [(row, shape and shape.asWkt(3), i) for row, shape, i in given.events_table()[2]]
+    return [(row, shape and wkt(shape, 3), i) for row, shape, i in given.events_table()[2]]
 
 
 def selected(layer, context, ids):
@@ -257,4 +262,4 @@ def test_written_values_are_clean(read, tmp_path):
     values, point = list(catalog_rows(catalog))[1]
     assert values == ["9", None, 10.5, 45, 7, 2, *[None] * 6, 1, None]
     assert len(values) == len(catalog_fields(catalog))
-    assert point.asWkt() == "PointZ (10.5 45 -7000)"
+    assert wkt(point) == "PointZ (10.5 45 -7000)"
