@@ -29,7 +29,7 @@ from .events_layer import events_table
 from .fields import is_null, to_attribute
 from .map_space import MapSpace, choose_map_space
 from .output.outputs import Outputs
-from .parameters import CRS, INPUT, NETWORK, OUTPUT, REPORT, SCHEDULER, THREADS, TRACES
+from .parameters import CRS, INPUT, NETWORK, REPORT, SCHEDULER, THREADS
 from .settings import Settings
 from .table import Columns, Style, Table
 
@@ -161,12 +161,6 @@ class Job(Settings):
             label = self.algorithm.parameterDefinition(name).description()
             progress = self.step(tr("Writing '{label}'").format(label=label), share)
             self._outputs.add_table(name, table, progress)
-
-    def write_network(self, network: Network, space: MapSpace) -> None:
-        """Write `OUTPUT` and `TRACES`."""
-        self.write(OUTPUT, network_layer.network_table(network, space), 0.05)
-        if self.wants(TRACES):
-            self.write(TRACES, network_layer.traces_table(network, space), 0.05)
 
     def write_events(
         self, name: str, events: CatalogInput, extra: Columns, style: Style = Style.EVENTS

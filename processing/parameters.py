@@ -128,7 +128,7 @@ def report(help: str) -> Parameter:
 
 
 def network_outputs() -> list[Parameter]:
-    """The layers of every reconstruction method, which `Job.write_network` fills."""
+    """The layers of every reconstruction method, which `write_reconstruction` fills."""
     return [
         layer_output(
             OUTPUT,

@@ -65,7 +65,7 @@ def assign(network: Network, catalog: Catalog, progress: Progress = silent) -> A
     fault_id = np.zeros(len(points), dtype=int)
     fault_id[on_fault] = network.fault_id[fault]
     distance_km = np.full(len(points), np.nan)
-    distance_km[on_fault] = _distance_to_rectangle(faults, fault, points[on_fault])
+    distance_km[on_fault] = distance_to_rectangle(faults, fault, points[on_fault])
     return Assignment(fault_id, probability, distance_km)
 
 
@@ -88,7 +88,8 @@ def likeliest(mixture: Mixture, blocks: Blocks, progress: Progress = silent) -> 
     return Likeliest(*map(blocks.by_event, (kernel, probability, log_density)))
 
 
-def _distance_to_rectangle(faults: Gaussians, fault: np.ndarray, points: np.ndarray) -> np.ndarray:
+def distance_to_rectangle(faults: Gaussians, fault: np.ndarray, points: np.ndarray) -> np.ndarray:
+    """Return the distance of each of (N, 3) points from the rectangle of its `fault`."""
     variance, axes = np.linalg.eigh(faults.covariance)
     half_sides = HALF_SIDE * np.sqrt(variance) * [0, 1, 1]
     offset = np.einsum("ni,nij->nj", points - faults.mean[fault], axes[fault])

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -108,3 +108,22 @@ class Network:
     @property
     def n_parameters(self) -> int:
         return PARAMETERS_PER_KERNEL * (len(self.faults) + len(self.backgrounds)) - 1
+
+    def in_frame(self, frame: Frame) -> Network:
+        """Return the same network in another frame. Each kernel moves and turns as a whole."""
+        if frame == self.frame:
+            return self
+        count = len(self.faults)
+        centre = np.vstack([self.faults.mean, self.backgrounds.centre])
+        xy_km = frame.from_crs(self.frame.to_crs(centre[:, :2]))
+        turn = frame.rotation(xy_km) @ self.frame.rotation(centre[:, :2]).transpose(0, 2, 1)
+        back = turn.transpose(0, 2, 1)
+        centre[:, :2] = xy_km
+        covariance = turn[:count] @ self.faults.covariance @ back[:count]
+        half_edges = self.backgrounds.half_edges @ back[count:]
+        return replace(
+            self,
+            faults=Gaussians(self.faults.weight, centre[:count], covariance),
+            backgrounds=Boxes(self.backgrounds.weight, centre[count:], half_edges),
+            frame=frame,
+        )

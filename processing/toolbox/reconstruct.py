@@ -4,13 +4,12 @@ from __future__ import annotations
 
 from ...algorithms.agglomerative.reconstruct import reconstruct
 from ...algorithms.language import tr
-from ...algorithms.network.assignment import assign
 from ...algorithms.report.reconstruction import reconstruction_report
 from .. import parameters as p
 from ..algorithm import Algorithm, Group, Results
 from ..catalog_input import add_catalog_parameters
-from ..events_layer import assignment_columns
 from ..job import Job
+from ..reconstruction_outputs import number_labels, write_reconstruction
 
 CRITERION, SUBSETS, REFINE, USE_WEIGHTS = "CRITERION", "SUBSETS", "REFINE", "USE_WEIGHTS"
 
@@ -88,13 +87,7 @@ class Reconstruct(Algorithm):
             *p.network_outputs(),
             p.report(tr("One HTML page with a map, sections, a stereonet and the fit's curves.")),
         )
-        self.add_numbers(
-            ATOMS=tr("Proto-clusters before merging"),
-            FAULTS=tr("Faults"),
-            BIC=tr("Bayesian information criterion"),
-            BACKGROUND_WEIGHT=tr("Weight of the background"),
-            SECONDS=tr("Seconds that the fit took"),
-        )
+        self.add_numbers(ATOMS=tr("Proto-clusters before merging"), **number_labels())
 
     def perform(self, job: Job) -> Results:
         criterion = job.choice(CRITERION, ("global", "local"))
@@ -123,19 +116,15 @@ class Reconstruct(Algorithm):
             job.inform(note)
         for note in result.notes:
             job.warn(note)
-
-        job.write_network(network, space)
-        if job.wants(p.EVENTS, p.REPORT):
-            assignment = assign(network, events.catalog, job.step(tr("Assigning events"), 0.1))
-            job.write_events(p.EVENTS, events, assignment_columns(assignment))
-        if job.wants(p.REPORT):
-            drawing = job.step(tr("Drawing the report"), 0.95)
-            page = reconstruction_report(result, events.catalog, assignment, job.summary(), drawing)
-            job.write_text(p.REPORT, page)
-        return {
-            "ATOMS": result.atoms,
-            "FAULTS": len(network.faults),
-            "BIC": result.bic,
-            "BACKGROUND_WEIGHT": network.background_weight,
-            "SECONDS": result.seconds,
-        }
+        numbers = write_reconstruction(
+            job,
+            events,
+            space,
+            network,
+            bic=result.bic,
+            seconds=result.seconds,
+            report=lambda assignment, progress: reconstruction_report(
+                result, events.catalog, assignment, job.summary(), progress
+            ),
+        )
+        return {"ATOMS": result.atoms, **numbers}

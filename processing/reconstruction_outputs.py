@@ -1,0 +1,56 @@
+"""What every reconstruction method writes and returns."""
+
+from __future__ import annotations
+
+from typing import Callable
+
+from ..algorithms.language import tr
+from ..algorithms.network.assignment import Assignment, assign
+from ..algorithms.network.network import Network
+from ..algorithms.progress import Progress
+from . import network_layer
+from . import parameters as p
+from .algorithm import Results
+from .catalog_input import CatalogInput
+from .events_layer import assignment_columns
+from .job import Job
+from .map_space import MapSpace
+from .table import Columns
+
+
+def number_labels() -> dict[str, str]:
+    """Return the numbers of `write_reconstruction`, for `Algorithm.add_numbers`."""
+    return {
+        "FAULTS": tr("Faults"),
+        "BIC": tr("Bayesian information criterion"),
+        "BACKGROUND_WEIGHT": tr("Weight of the background"),
+        "SECONDS": tr("Seconds that the fit took"),
+    }
+
+
+def write_reconstruction(
+    job: Job,
+    events: CatalogInput,
+    space: MapSpace,
+    network: Network,
+    *,
+    bic: float,
+    seconds: float,
+    report: Callable[[Assignment, Progress], str],
+    extra: Columns | None = None,
+) -> Results:
+    """Write the `network_outputs` and the report. `extra` columns have a value for each fault."""
+    job.write(p.OUTPUT, network_layer.network_table(network, space, extra), 0.05)
+    if job.wants(p.TRACES):
+        job.write(p.TRACES, network_layer.traces_table(network, space), 0.05)
+    if job.wants(p.EVENTS, p.REPORT):
+        assignment = assign(network, events.catalog, job.step(tr("Assigning events"), 0.1))
+        job.write_events(p.EVENTS, events, assignment_columns(assignment))
+    if job.wants(p.REPORT):
+        job.write_text(p.REPORT, report(assignment, job.step(tr("Drawing the report"), 0.95)))
+    return {
+        "FAULTS": len(network.faults),
+        "BIC": bic,
+        "BACKGROUND_WEIGHT": network.background_weight,
+        "SECONDS": seconds,
+    }
