@@ -136,7 +136,7 @@ class Model(Algorithm):
         values = {entry.name(): entry.defaultValue() for entry in self._inputs()}
         values.update({name: v for name, v in settings.parameters.items() if name in values})
         keys = {
-            name: f"{step.algorithm.ID}:{labels[name]}"
+            name: _output_key(model, step.algorithm.ID, labels[name])
             for step in steps
             for name in step.outputs.values()
             if name in wanted
@@ -202,6 +202,15 @@ class Model(Algorithm):
         model.setParameterOrder([entry.name() for entry in inputs])
         model.updateDestinationParameters()
         return model
+
+
+def _output_key(model: QgsProcessingModelAlgorithm, child: str, label: str) -> str:
+    """Return QGIS's name for a step's output. Newer versions make it up, and note its origin."""
+    for output in model.destinationParameterDefinitions():
+        origin = output.metadata()
+        if (origin.get("_modelChildId"), origin.get("_modelChildOutputName")) == (child, label):
+            return output.name()
+    return f"{child}:{label}"
 
 
 def _placed(box: Any, x: float, y: float) -> Any:
