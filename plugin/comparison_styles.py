@@ -1,6 +1,8 @@
-"""The two layers of a comparison with mapped faults: the network in colour, the map in ink."""
+"""The layers of a comparison with mapped faults or other networks."""
 
 from __future__ import annotations
+
+import re
 
 from qgis.core import (
     QgsFillSymbol,
@@ -22,17 +24,33 @@ MAPPED, UNMAPPED, INK, SUPPORTED = "#0072b2", "#d55e00", "#1c1c1c", "#f6d55c"
 
 def style_compared_network(layer: QgsVectorLayer) -> None:
     """Draw mapped faults blue and new ones orange, with a tick on the side they dip to."""
+    classes = [
+        (tr("Unmapped: candidate new faults"), '"mapped" = 0', UNMAPPED),
+        (tr("Mapped"), '"mapped" = 1', MAPPED),
+    ]
+    _style_classes(layer, "mapped", classes)
+
+
+def style_consensus(layer: QgsVectorLayer) -> None:
+    """Draw a fault darker the more of the other networks have it."""
+    others = sum(bool(re.fullmatch(r"match_\d+", name)) for name in layer.fields().names())
+    classes = [
+        (tr("In all other networks"), f'"n_others" >= {others}', "#08306b"),
+        (tr("In some"), f'"n_others" > 0 AND "n_others" < {others}', "#4fa3d9"),
+        (tr("In no other"), '"n_others" = 0', "#e69f00"),
+    ]
+    _style_classes(layer, "n_others", classes if others > 1 else classes[::2])
+
+
+def _style_classes(layer: QgsVectorLayer, field: str, classes: list[tuple[str, str, str]]) -> None:
     root = QgsRuleBasedRenderer.Rule(None)
-    for label, value, colour in (
-        (tr("Unmapped: candidate new faults"), 0, UNMAPPED),
-        (tr("Mapped"), 1, MAPPED),
-    ):
-        group = add_rule(root, None, label, f'"mapped" = {value}')
+    for label, condition, colour in classes:
+        group = add_rule(root, None, label, condition)
         add_rule(group, _plane(colour), tr("Plane (tick points down dip)"), "\"shape\" = 'plane'")
         axis = fill(colour, 0, 0, 0)
         add_line(axis, LONG_AXIS, line(colour, 0.8, "dash"))
         add_rule(group, axis, tr("Line of events (dip unknown)"), "\"shape\" = 'line'")
-    rest = '"kind" = \'fault\' AND "mapped" IS NULL'
+    rest = f'"kind" = \'fault\' AND "{field}" IS NULL'
     add_rule(root, fill("#808080", 6, 70, 0.15), tr("Not compared"), rest).setActive(False)
     set_renderer(layer, QgsRuleBasedRenderer(root), '"n_events"')
     show_planes(layer)

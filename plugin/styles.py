@@ -20,7 +20,7 @@ from qgis.PyQt.QtGui import QColor
 from ..algorithms.language import tr
 from ..processing.fields import is_null
 from ..processing.table import Style, Styles
-from .comparison_styles import style_compared_network, style_mapped_traces
+from .comparison_styles import style_compared_network, style_consensus, style_mapped_traces
 from .raster_styles import style_forecast
 from .styles_3d import show_events, show_planes
 from .symbols import LONG_AXIS, TOP, add_line, add_rule, fill, line, set_renderer
@@ -114,6 +114,7 @@ STYLES: Styles = {
     Style.COMPARED: style_compared_network,
     Style.MAPPED: style_mapped_traces,
     Style.GAIN: style_gain,
+    Style.CONSENSUS: style_consensus,
 }
 
 

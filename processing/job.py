@@ -127,19 +127,26 @@ class Job(Settings):
         )
 
     def network(self, name: str = NETWORK) -> Network:
-        columns = self.columns(name, *network_layer.NEEDED, *network_layer.OPTIONAL, share=0.02)
-        return network_layer.read_network(columns, self.source(name).sourceName(), self.inform)
+        return self.network_of(self.source(name))
+
+    def network_of(self, source: Any) -> Network:
+        """Read a network from a layer or a feature source."""
+        columns = self._columns(source, (*network_layer.NEEDED, *network_layer.OPTIONAL), 0.02)
+        return network_layer.read_network(columns, source.sourceName(), self.inform)
 
     def columns(self, name: str, *fields: str, share: float = 0.5) -> dict[str, list[Any]]:
         """Return those of `fields` that the layer `name` has, with None for NULL."""
-        source = self.source(name)
+        return self._columns(self.source(name), fields, share)
+
+    def _columns(self, source: Any, fields: tuple[str, ...], share: float) -> dict[str, list[Any]]:
         progress = self.step(tr("Reading {layer}").format(layer=source.sourceName()), share)
         places = {field: source.fields().lookupField(field) for field in fields}
         columns: dict[str, list[Any]] = {field: [] for field in fields if places[field] >= 0}
         request = QgsFeatureRequest().setFlags(QgsFeatureRequest.Flag.NoGeometry)
         unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks
+        flags = [unchecked] if isinstance(source, QgsProcessingFeatureSource) else []
         count = max(source.featureCount(), 1)
-        for number, feature in enumerate(source.getFeatures(request, unchecked)):
+        for number, feature in enumerate(source.getFeatures(request, *flags)):
             if number % 1000 == 0:
                 progress(number / count)
             for field, values in columns.items():

@@ -28,6 +28,7 @@ class Style(enum.Enum):
     COMPARED = enum.auto()
     MAPPED = enum.auto()
     GAIN = enum.auto()
+    CONSENSUS = enum.auto()
 
 
 Styles = Mapping[Style, Callable[[QgsMapLayer], None]]

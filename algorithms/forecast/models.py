@@ -4,13 +4,11 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 
-import numpy as np
-
 from ..catalog.catalog import Catalog
 from ..catalog.frame import Frame
 from ..errors import FaultNetError
 from ..language import tr
-from ..network.network import Gaussians, Network
+from ..network.network import Network
 from ..progress import Progress, silent, span
 from . import adaptive, blend, triples
 from .mixing import mix
@@ -85,15 +83,6 @@ def normalized(model: Model, volume: Volume, progress: Progress = silent) -> Mod
 
 def pooled(network: Network, frame: Frame) -> Model:
     """Return the faults in `frame`, and all backgrounds as one (Kamer et al., 2020, section 5)."""
-    faults = network.faults
-    if frame != network.frame and len(faults):
-        old = faults.mean[:, :2]
-        new = frame.from_crs(network.frame.to_crs(old))
-        turn = frame.rotation(new) @ network.frame.rotation(old).transpose(0, 2, 1)
-        faults = Gaussians(
-            faults.weight,
-            np.column_stack([new, faults.mean[:, 2]]),
-            turn @ faults.covariance @ turn.transpose(0, 2, 1),
-        )
+    faults = network.in_frame(frame).faults
     total = faults.weight.sum() + network.background_weight
     return mix([Model(network.background_weight, faults)], [1 / total], network.n_parameters)

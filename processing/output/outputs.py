@@ -152,8 +152,8 @@ class Outputs:
             formats.add_features(layer.dataProvider(), features, progress)
         assert table.style is not None
         self._styles[table.style](layer)
-        document = QDomDocument()
-        layer.exportNamedStyle(document, categories=QgsMapLayer.StyleCategory.Symbology)
+        document, kinds = QDomDocument(), QgsMapLayer.StyleCategory
+        layer.exportNamedStyle(document, categories=kinds.Symbology | kinds.Symbology3D)
         return document.toString()
 
     def _fill_sink(self, destination: Destination, table: Table, features: list[QgsFeature]) -> str:

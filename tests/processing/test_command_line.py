@@ -22,6 +22,7 @@ RUNS = {
     "assignevents": {**EVENTS, **NETWORK},
     "compareclusters": {"INPUT": "labels.csv", "FIELD_A": "a", "FIELD_B": "b"},
     "comparemechanisms": {**EVENTS, **NETWORK},
+    "comparenetworks": {**NETWORK, "OTHERS": "faults.gpkg"},
     "comparetraces": {**NETWORK, "MAPPED": "traces.gpkg"},
     "condense": EVENTS,
     "evaluateforecast": {**FORECAST, "TARGETS": "late.csv"},

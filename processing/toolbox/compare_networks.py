@@ -1,0 +1,107 @@
+"""`faultnet:comparenetworks`."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+from qgis.core import QgsProcessingParameterMultipleLayers
+
+from ...algorithms.comparison.networks import MAX_ANGLE, MIN_OVERLAP, compare_networks
+from ...algorithms.errors import FaultNetError
+from ...algorithms.language import tr
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..job import Job
+from ..network_layer import extended_network_table
+from ..table import Style
+
+OTHERS, ANGLE, OVERLAP = "OTHERS", "MAX_ANGLE", "MIN_OVERLAP"
+
+
+class CompareNetworks(Algorithm):
+    ID = "comparenetworks"
+    GROUP = Group.COMPARISON
+
+    def displayName(self) -> str:
+        return tr("Compare fault networks")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Says for each fault of a network which other networks have it too."),
+            tr(
+                "A fault that independent methods find is one to trust. Another network has a "
+                "fault if its own faults of a like orientation cover enough of it, in however "
+                "many pieces. Diffuse kernels are not compared."
+            ),
+            tr(
+                "'n_others' counts those networks. 'match_1', 'match_2' and so on hold the id of "
+                "the matching fault in each, in the order given."
+            ),
+        ]
+
+    def define(self) -> None:
+        others = QgsProcessingParameterMultipleLayers(OTHERS, tr("Other networks"), p.POLYGONS)
+        angle = tr("The largest angle between two planes that are the same fault.")
+        overlap = tr("The share of a fault's area that another network must cover, up to 1.")
+        self.add(
+            p.network(),
+            p.explained(others, tr("Networks of the same region, by other methods or settings.")),
+            *p.advanced(
+                p.number(ANGLE, tr("Largest angle (degrees)"), angle, MAX_ANGLE, 0.1, 90),
+                p.number(OVERLAP, tr("Least overlap"), overlap, MIN_OVERLAP, 0.01, 1),
+            ),
+            p.layer_output(
+                p.OUTPUT,
+                tr("Faults by consensus"),
+                tr("The first network, with the other networks that have each fault."),
+                p.POLYGONS,
+            ),
+        )
+        self.add_numbers(
+            N_COMPARED=tr("Faults compared"),
+            N_IN_ALL=tr("Faults that all other networks have"),
+            N_IN_NONE=tr("Faults that no other network has"),
+        )
+
+    def perform(self, job: Job) -> Results:
+        network, layers = job.network(), _layers(job)
+        found = compare_networks(
+            network,
+            [job.network_of(layer) for layer in layers],
+            max_angle=job.number(ANGLE),
+            min_overlap=job.number(OVERLAP),
+            progress=job.step(tr("Matching faults"), 0.8),
+        )
+        counts = np.count_nonzero(found.fault_id, axis=1)
+        columns = {"n_others": (int, np.where(found.compared, counts, None))}
+        for number, (layer, ids) in enumerate(zip(layers, found.fault_id.T), start=1):
+            columns[f"match_{number}"] = (int, np.where(ids != 0, ids, None))
+            (job.inform if ids.any() else job.warn)(
+                tr("{layer} ({field}) has {count:,} of the {total:,} faults compared.").format(
+                    layer=layer.sourceName(),
+                    field=f"match_{number}",
+                    count=np.count_nonzero(ids),
+                    total=found.compared.sum(),
+                )
+            )
+        source = job.source(p.NETWORK)
+        table = extended_network_table(source, network, columns, job.inform, Style.CONSENSUS)
+        job.write(p.OUTPUT, table, 0.9)
+        return {
+            "N_COMPARED": found.compared.sum(),
+            "N_IN_ALL": np.count_nonzero(counts == len(layers)),
+            "N_IN_NONE": np.count_nonzero(counts[found.compared] == 0),
+        }
+
+
+def _layers(job: Job) -> list[Any]:
+    """Open them one by one, since QGIS leaves a layer that it cannot open out of a list."""
+    given = job.parameters.get(OTHERS) or []
+    layers = []
+    for entry in given if isinstance(given, list) else [given]:
+        opened = job.algorithm.parameterAsLayerList({OTHERS: [entry]}, OTHERS, job.context)
+        if not opened or not hasattr(opened[0], "getFeatures"):
+            raise FaultNetError(tr("{layer} cannot be opened as a network.").format(layer=entry))
+        layers += opened
+    return layers
