@@ -12,7 +12,6 @@ from qgis.core import (
 from faultnet.processing.provider import FaultNetProvider
 from faultnet.tests.processing.running import Log, local_csv, refusal, rows, run, write_csv
 
-
 MAIN = ("INPUT", "NETWORK", "TRAINING", "TARGETS", "MAPPED", "OTHERS", "OUTPUT")
 
 
