@@ -12,6 +12,7 @@ from ...algorithms.errors import FaultNetError
 from ...algorithms.language import tr
 from .. import parameters as p
 from ..algorithm import Algorithm, Group, Results
+from ..events_layer import fault_column
 from ..job import Job
 from ..network_layer import extended_network_table
 from ..table import Style
@@ -74,9 +75,10 @@ class CompareNetworks(Algorithm):
             progress=job.step(tr("Matching faults"), 0.8),
         )
         counts = np.count_nonzero(found.fault_id, axis=1)
-        columns = {"n_others": (int, np.where(found.compared, counts, None))}
+        known = [count if compared else None for count, compared in zip(counts, found.compared)]
+        columns: dict[str, tuple[type, Any]] = {"n_others": (int, known)}
         for number, (layer, ids) in enumerate(zip(layers, found.fault_id.T), start=1):
-            columns[f"match_{number}"] = (int, np.where(ids != 0, ids, None))
+            columns[f"match_{number}"] = fault_column(ids)
             (job.inform if ids.any() else job.warn)(
                 tr("{layer} ({field}) has {count:,} of the {total:,} faults compared.").format(
                     layer=layer.sourceName(),
