@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
+
 import numpy as np
 
 from ..catalog.catalog import Catalog
@@ -173,7 +175,9 @@ class NetworkDisplay:
         )
         return embed(figure, caption, tr("Stereonet of the fault planes"))
 
-    def table(self) -> Html:
+    def table(self, extra: Mapping[str, Sequence[str]] | None = None) -> Html:
+        """List the largest faults. `extra` columns have a text for each fault of the network."""
+        extra = extra or {}
         if not len(self.by_size):
             return Html()
         frame, which = self.network.frame, self.by_size[:MOST_ROWS]
@@ -188,14 +192,17 @@ class NetworkDisplay:
             places = [[number(value, decimals) for value in pair] for pair in frame.to_crs(centres)]
         lengths = [tr("Length"), tr("Width"), tr("Thickness"), tr("Top"), tr("Bottom")]
         header = [tr("Fault"), tr("Shape"), tr("Events"), tr("Strike (°)"), tr("Dip (°)")]
-        header += [*(f"{name} ({unit})" for name in lengths), *place_names]
+        header += [*(f"{name} ({unit})" for name in lengths), *place_names, *extra]
         note = tr(
             "{shown:,} of {total:,}, by number of events. Strike follows the right-hand rule. "
             "A line has the plunge→trend of its axis instead. "
             "The ± is 1σ from the number of events alone, without location errors. Length and "
             "width are √12 σ and thickness is 4 σ; top and bottom are depths."
         ).format(shown=len(which), total=len(self.by_size))
-        rows = ([*self._row(k), *place] for k, place in zip(which, places))
+        rows = (
+            [*self._row(k), *place, *(column[k] for column in extra.values())]
+            for k, place in zip(which, places)
+        )
         return element("div", paragraph(note), table(header, rows))
 
     def _row(self, k: int) -> list[object]:

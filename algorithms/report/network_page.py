@@ -1,0 +1,126 @@
+"""The page on a reconstructed network, with room for what its method adds."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Callable
+
+import numpy as np
+
+from ..catalog.catalog import Catalog
+from ..catalog.mixtures import event_counts, event_numbers
+from ..language import tr
+from ..network.shapes import DIFFUSE, LINE, PLANE
+from ..progress import Progress
+from .network import NetworkDisplay
+from .page import Html, bullets, facts, number, page, paragraph, section, side_by_side
+
+if TYPE_CHECKING:
+    from ..network.assignment import Assignment
+    from ..network.network import Network
+
+
+def network_page(
+    network: Network,
+    catalog: Catalog,
+    assignment: Assignment,
+    parameters: Mapping[str, str],
+    progress: Progress,
+    *,
+    fitted: int,
+    bic: float,
+    seconds: float,
+    summary: Mapping[str, str],
+    notes: Sequence[str],
+    charts: Sequence[Callable[[], Html]],
+    citation: str,
+    details: Sequence[Html] = (),
+    extra: Mapping[str, Sequence[str]] | None = None,
+) -> str:
+    """Return a self-contained HTML page. `parameters` are listed as they are given.
+
+    `fitted` counts the hypocenters that the method took, and `summary` holds its own figures.
+    `charts` are drawn side by side, and `details` follow them. `extra` columns of the table of
+    faults have a text for each fault.
+    """
+    progress(0.0)
+    display = NetworkDisplay(network, catalog, assignment.fault_id)
+    steps = [
+        display.map,
+        display.overview,
+        display.long_section,
+        display.cross_sections,
+        display.stereonet,
+        *charts,
+    ]
+    figures = []
+    for done, step in enumerate(steps, start=1):
+        progress(done / (len(steps) + 1))
+        figures.append(step())
+    plan, overview, along, across, net, *drawn = figures
+    progress(1.0)
+
+    shape = display.planes.shape
+    fit = {
+        tr("Faults"): number(len(shape)),
+        tr("Planes / lines / diffuse"): " / ".join(
+            number((shape == kind).sum()) for kind in (PLANE, LINE, DIFFUSE)
+        ),
+        **summary,
+        tr("Background weight"): f"{network.background_weight:.1%}",
+        tr("BIC (lower is better)"): number(bic, 1),
+        tr("Time to fit (s)"): number(seconds, 1),
+    }
+    return page(
+        tr("Fault network reconstruction"),
+        section(tr("Summary"), side_by_side(_events(catalog, display, fitted), facts(fit))),
+        section(tr("Notes"), bullets([*notes, *display.cautions()])),
+        section(tr("Map"), plan, overview),
+        section(tr("Sections"), along, across),
+        section(tr("Orientations"), net),
+        section(tr("Largest faults"), display.table(extra)),
+        section(tr("How the network was found"), side_by_side(*drawn), *details),
+        section(tr("Parameters"), facts(parameters)),
+        section(tr("Method"), paragraph(citation)),
+    )
+
+
+def _events(catalog: Catalog, display: NetworkDisplay, fitted: int) -> Html:
+    """Count events: a condensed row as those it received, a mixture's parts by their shares."""
+    event = event_numbers(catalog)
+    parts = np.bincount(event)[event]
+    whole = np.bincount(event, catalog.weight)[event]
+    events = event_counts(catalog) * np.divide(
+        catalog.weight, whole, out=1 / parts, where=whole > 0
+    )
+
+    def count(rows: np.ndarray) -> str:
+        return f"{number(events[rows].sum())} ({events[rows].sum() / events.sum():.1%})"
+
+    def between(first: object, last: object) -> str:
+        return tr("{first} to {last}").format(first=first, last=last)
+
+    view, depths = display.view, catalog.hypocenters[:, 2]
+    on_planes = np.isin(display.fault_id, display.network.fault_id[display.planes_by_size])
+    values = {tr("Events"): number(events.sum())}
+    if (parts > 1).any():
+        values[tr("Rows (parts of their locations)")] = number(len(catalog))
+    elif (events != 1).any():
+        values[tr("Rows (condensed or thinned)")] = number(len(catalog))
+    if len(values) > 1:
+        values[tr("Hypocenters fitted")] = number(fitted)
+    values |= {
+        tr("On planes"): count(on_planes),
+        tr("In linear or diffuse clusters"): count(~on_planes & (display.fault_id > 0)),
+        tr("In the background"): count(display.fault_id == 0),
+        tr("Depths ({unit})").format(unit=view.unit[0]): between(
+            view.length(depths.min()), view.length(depths.max())
+        ),
+    }
+    days = catalog.time[~np.isnat(catalog.time)].astype("datetime64[D]")
+    if len(days):
+        values[tr("Dates (UTC)")] = between(days.min(), days.max())
+    mags = catalog.mag[np.isfinite(catalog.mag)]
+    if len(mags):
+        values[tr("Magnitudes")] = between(number(mags.min(), 1), number(mags.max(), 1))
+    return facts(values)
