@@ -12,6 +12,8 @@ CHECKOUT = Path(__file__).resolve().parents[1]
 # With the checkout on the path, its `processing` folder would hide that of QGIS.
 sys.path[:] = [entry for entry in sys.path if Path(entry).resolve() != CHECKOUT]
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
+# Tests read the messages, here and in subprocesses, in English.
+os.environ.update(LC_ALL="C.UTF-8", LANGUAGE="")
 
 if "faultnet" not in sys.modules:  # The checkout's folder may have any name.
     _spec = importlib.util.spec_from_file_location("faultnet", CHECKOUT / "__init__.py")
@@ -29,7 +31,11 @@ def qgis_app(tmp_path_factory):
 
 @pytest.fixture(autouse=True)
 def _qgis_where_needed(request):
-    if request.path.relative_to(CHECKOUT / "tests").parts[0] in ("processing", "plugin"):
+    if request.path.relative_to(CHECKOUT / "tests").parts[0] in (
+        "processing",
+        "plugin",
+        "promises",
+    ):
         request.getfixturevalue("qgis_app")
 
 
