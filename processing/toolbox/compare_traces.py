@@ -42,8 +42,8 @@ class CompareTraces(Algorithm):
             ),
             tr(
                 "The SCEC Community Fault Model (CFM) is not bundled. Get it from "
-                "https://github.com/SCECcode/CFM. Its blind faults are a separate file: merge it "
-                "with the traces before you call a plane unmapped."
+                "https://www.scec.org/research/cfm. Its blind faults are a separate file: merge "
+                "it with the traces before you call a plane unmapped."
             ),
         ]
 
