@@ -22,6 +22,11 @@ def whole_fit(points):
         reconstruct(Catalog(points), executor=executor)
 
 
+def fit_side_by_side(points):
+    """Each 10,000 events in a region of their own: more events, but no denser."""
+    whole_fit(points + np.outer(np.arange(len(points)) // 10_000, [800, 0, 0]))
+
+
 def scipy_ward(points):
     hierarchy.linkage(points, "ward")
 
@@ -38,7 +43,7 @@ def measure(function, points):
 
 def main():
     # Forked before the catalog is read, so that the workers do not inherit its memory.
-    cases = [(whole_fit, 10_000), (whole_fit, 100_000)]
+    cases = [(whole_fit, 10_000), (whole_fit, 100_000), (fit_side_by_side, 100_000)]
     cases += [(function, 20_000) for function in (ward_tree, scipy_ward, fastcluster_ward)]
     cases += [(function, 100_000) for function in (ward_tree, fastcluster_ward)]
     workers = [multiprocessing.get_context("fork").Pool(1) for _ in cases]
