@@ -1,0 +1,1 @@
+"""Top-down reconstruction with location errors (Wang et al., 2013)."""

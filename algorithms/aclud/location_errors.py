@@ -1,0 +1,100 @@
+"""The location error that each fitted event is given, whatever the catalog states."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.spatial import cKDTree
+
+from ..catalog.catalog import Catalog
+from ..language import tr
+from ..network.fitting import Events
+from ..network.resolution import floored
+
+LEAST_KNOWN = 0.1
+"""If a smaller share of the events have errors, they say too little about the others."""
+_DONORS = 5
+_PATCH = 30
+"""Events: enough to show a fault's thickness, and few enough to lie on one fault."""
+_MOST_PATCHES = 5000
+
+
+@dataclass(frozen=True, eq=False)
+class LocationErrors:
+    covariance: np.ndarray
+    """(N, 3, 3) km², along the frame's axes."""
+    uniform_km: float | None
+    """The one 1σ error of OADC; None for ACLUD."""
+    notes: list[str]
+
+
+def location_errors(
+    catalog: Catalog, events: Events, uniform: bool, error_km: float
+) -> LocationErrors:
+    """Return the errors of the `events` that `prepare` made of the catalog.
+
+    `error_km` is the one error if `uniform` or if the catalog has none, and else the least.
+    """
+    size = np.sqrt(np.abs(np.trace(catalog.covariance, axis1=1, axis2=2)) / 3)
+    known = np.isfinite(catalog.covariance).all(axis=(1, 2)) & (size > 0)
+    enough, notes = known.mean() >= LEAST_KNOWN, []
+    if enough and not uniform:
+        if not known.all():
+            notes.append(
+                tr(
+                    "Events with no location error, which take one that is typical of their "
+                    "neighbours: {count:,}."
+                ).format(count=np.sum(~known))
+            )
+        covariance = _own_errors(catalog, known, size, events.points)
+        floor = np.maximum(events.floor, error_km**2)
+        return LocationErrors(floored(covariance, floor), None, notes)
+
+    if not uniform:
+        notes.append(
+            tr(
+                "ACLUD needs location errors, and {known:,} of {count:,} events have one. OADC is "
+                "used instead, with one error for all."
+            ).format(known=known.sum(), count=len(known))
+        )
+    if not error_km and enough:
+        error_km = float(np.median(size[known]))
+    elif not error_km:
+        error_km = max(_scatter_km(events.points), float(np.sqrt(events.floor.min())))
+        notes.append(
+            tr(
+                "The location error is estimated as {km:.3g} km, from the scatter of neighbouring "
+                "events about a plane. It sets the number of faults: give ERROR_KM if you know it."
+            ).format(km=error_km)
+        )
+    covariance = np.maximum(events.floor, error_km**2)[:, [0, 0, 1], None] * np.eye(3)
+    return LocationErrors(covariance, error_km, notes)
+
+
+def _own_errors(
+    catalog: Catalog, known: np.ndarray, size: np.ndarray, points: np.ndarray
+) -> np.ndarray:
+    """Repeats share their mean error. An event with none takes the median of its neighbours'."""
+    stated, where, size = catalog.covariance[known], catalog.hypocenters[known], size[known]
+    event = np.flatnonzero(known) if len(points) == len(known) else cKDTree(points).query(where)[1]
+    count = np.bincount(event, minlength=len(points))
+    covariance = np.zeros((len(points), 3, 3))
+    np.add.at(covariance, event, stated / count[event, None, None])
+    if not count.all():
+        ranks = np.arange(min(_DONORS, len(where))) + 1
+        donors = cKDTree(where).query(points[count == 0], ranks)[1]
+        middle = np.argsort(size[donors], axis=1)[:, len(ranks) // 2]
+        covariance[count == 0] = stated[donors[np.arange(len(donors)), middle]]
+    turn = catalog.frame.rotation(points[:, :2])
+    return turn @ covariance @ turn.transpose(0, 2, 1)
+
+
+def _scatter_km(points: np.ndarray) -> float:
+    """Return the median σ of small patches of events across their own planes."""
+    count = min(_PATCH, len(points))
+    centres = points[:: 1 + len(points) // _MOST_PATCHES]
+    patches = points[cKDTree(points).query(centres, count)[1]]
+    patches -= patches.mean(axis=1, keepdims=True)
+    squares = np.linalg.eigvalsh(patches.transpose(0, 2, 1) @ patches)[:, 0]
+    return float(np.sqrt(max(np.median(squares), 0) / (count - 3)))

@@ -1,0 +1,230 @@
+"""`faultnet:aclud`."""
+
+from __future__ import annotations
+
+from ...algorithms.aclud import aclud as method
+from ...algorithms.aclud.runs import CRITERIA, MECHANISM_CRITERIA
+from ...algorithms.language import tr
+from ...algorithms.report.aclud import aclud_report, criterion_labels, method_name
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..catalog_input import add_catalog_parameters
+from ..job import Job
+from ..mechanism_input import MECHANISMS, add_mechanism_parameters, with_mechanisms
+from ..reconstruction_outputs import number_labels, write_reconstruction
+from ..table import Table
+
+METHOD, ERROR_KM, RUNS, CRITERION, SCORES = "METHOD", "ERROR_KM", "RUNS", "CRITERION", "SCORES"
+MAX_EVENTS, MAX_FAULTS = "MAX_EVENTS", "MAX_FAULTS"
+JOIN, MAG_EXPONENT, USE_WEIGHTS = "JOIN", "MAG_EXPONENT", "USE_WEIGHTS"
+
+
+class Aclud(Algorithm):
+    ID = "aclud"
+    GROUP = Group.RECONSTRUCTION
+
+    def displayName(self) -> str:
+        return tr("Reconstruct by splitting planes (ACLUD)")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Finds 3-D fault planes that are as thin as the events' location errors."),
+            tr(
+                "One plane through all events is split at random, again and again, until location "
+                "errors explain the thickness of every plane. Smaller errors give more planes. "
+                "Isolated events form a uniform background."
+            ),
+            tr(
+                "Each run ends differently, and the best is kept. The field 'run_share' says in "
+                "what share of the runs each fault was found. Trust a strike and dip only where "
+                "that is high and 'shape' is 'plane'."
+            ),
+            tr(
+                "Use it to cross-check 'Reconstruct fault network' on one sequence or fault zone, "
+                "of up to some thousands of events."
+            ),
+            tr(
+                "Method: Wang, Ouillon, Woessner, Sornette and Husen (2013), "
+                "doi:10.1002/2013JB010164."
+            ),
+        ]
+
+    def define(self) -> None:
+        add_catalog_parameters(self, extras=("errors", "mechanisms"))
+        self.add(
+            p.choice(
+                METHOD,
+                tr("Method"),
+                tr(
+                    "ACLUD finds more detail where events are better located. If the catalog has "
+                    "no location errors, OADC is used, and the log says so."
+                ),
+                [tr("ACLUD: each event's own error"), tr("OADC: one error for all events")],
+            ),
+            p.number(
+                ERROR_KM,
+                tr("Location error (km, 1σ; 0 = from the catalog)"),
+                tr(
+                    "For OADC, the error of all events; 0 takes the catalog's median, or else an "
+                    "estimate from the scatter of the events. For ACLUD, the least error that any "
+                    "event is given. Raise it to get fewer, thicker faults."
+                ),
+                0.0,
+                0,
+                1000,
+            ),
+            p.integer(
+                RUNS,
+                tr("Runs"),
+                tr("More runs find a better network, and take longer in proportion."),
+                method.RUNS,
+                1,
+                100_000,
+            ),
+            p.choice(
+                CRITERION,
+                tr("Choose the best run by"),
+                tr(
+                    "The first is the BIC that the other methods report; the rest are the paper's. "
+                    "μ is the angle between a fault and its mean focal mechanism, and σ is the "
+                    "scatter of its mechanisms. Those four need focal mechanisms."
+                ),
+                [criterion_labels()[name] for name in CRITERIA],
+            ),
+        )
+        add_mechanism_parameters(self)
+        self.add(
+            p.seed(),
+            *p.advanced(
+                p.flag(
+                    JOIN,
+                    tr("Join pieces of one plane"),
+                    tr(
+                        "Random splits can cut a fault in pieces. This joins planes that touch, if "
+                        "one plane explains their events. Off leaves them apart, as published."
+                    ),
+                    default=True,
+                ),
+                p.integer(
+                    MAX_EVENTS,
+                    tr("Most events in a run"),
+                    tr(
+                        "Of a larger catalog, each run fits a random sample of this size. More "
+                        "events show smaller faults, and take longer."
+                    ),
+                    method.MOST_EVENTS,
+                    100,
+                ),
+                p.integer(
+                    MAX_FAULTS,
+                    tr("Most faults in a run"),
+                    tr("Splitting stops here, with a warning, even if planes are still too thick."),
+                    method.MOST_PLANES,
+                    1,
+                    5000,
+                ),
+                p.number(
+                    MAG_EXPONENT,
+                    tr("Weighting by magnitude (0 = none)"),
+                    tr(
+                        "A mechanism weighs 10^(aM) in its fault's mean. 0 weighs all alike, 1 by "
+                        "rupture area as in the paper, and 1.5 by moment."
+                    ),
+                    1.0,
+                    0,
+                    3,
+                ),
+                p.flag(
+                    USE_WEIGHTS,
+                    tr("Use the catalog's weights"),
+                    tr(
+                        "Off finds where earthquakes can occur: of a condensed catalog it takes "
+                        "the kernels that received an event, all alike. On also counts how often."
+                    ),
+                    default=False,
+                ),
+            ),
+            p.crs(),
+            p.threads(),
+            p.scheduler(),
+            *p.network_outputs(),
+            p.layer_output(
+                SCORES,
+                tr("Scores of the runs"),
+                tr("A table of every run, with its rank and its score by each criterion."),
+                p.ANY_TABLE,
+            ),
+            p.report(tr("One HTML page with a map, sections, a stereonet and the runs' scores.")),
+        )
+        self.add_numbers(**number_labels(), BEST_RUN=tr("Chosen run"))
+
+    def perform(self, job: Job) -> Results:
+        criterion, executor = job.choice(CRITERION, CRITERIA), job.executor()
+        events = job.catalog()
+        space, catalog = job.map_space(events), events.catalog
+        if criterion in MECHANISM_CRITERIA or job.parameters.get(MECHANISMS) not in (None, ""):
+            catalog = with_mechanisms(job, catalog)
+        result = method.aclud(
+            catalog,
+            oadc=job.choice(METHOD, (False, True)),
+            error_km=job.number(ERROR_KM),
+            criterion=criterion,
+            runs=job.integer(RUNS),
+            seed=job.integer(p.SEED),
+            most_events=job.integer(MAX_EVENTS),
+            most_planes=job.integer(MAX_FAULTS),
+            join=job.flag(JOIN),
+            mag_exponent=job.number(MAG_EXPONENT),
+            use_weights=job.flag(USE_WEIGHTS),
+            executor=executor,
+            progress=job.step(tr("Reconstructing the network"), 0.85),
+        )
+        _log(job, result)
+        job.write(SCORES, _scores_table(result), 0.05)
+        numbers = write_reconstruction(
+            job,
+            events,
+            space,
+            result.network,
+            bic=result.bic,
+            seconds=result.seconds,
+            report=lambda assignment, progress: aclud_report(
+                result, catalog, assignment, job.summary(), progress
+            ),
+            extra={"run_share": (float, result.run_share)},
+        )
+        return {**numbers, "BEST_RUN": result.ranking[0] + 1}
+
+
+def _log(job: Job, result: method.Aclud) -> None:
+    job.inform(
+        tr(
+            "{method}. Faults: {faults:,}, in run {run:,} of {runs:,}; {common:,} of them are in "
+            "most runs. Background: {share:.1%}."
+        ).format(
+            method=method_name(result),
+            faults=len(result.network.faults),
+            run=result.ranking[0] + 1,
+            runs=len(result.runs),
+            common=(result.run_share > 0.5).sum(),
+            share=result.network.background_weight,
+        )
+    )
+    for note in result.selection:
+        job.inform(note)
+    for note in result.notes:
+        job.warn(note)
+
+
+def _scores_table(result: method.Aclud) -> Table:
+    runs = result.runs
+    return Table.of(
+        {
+            "run": (int, range(1, len(runs) + 1)),
+            "rank": (int, result.ranking.argsort() + 1),
+            "n_faults": (int, result.n_faults),
+            "too_thick": (int, [run.too_thick for run in runs]),
+            "background": (float, [run.network.background_weight for run in runs]),
+            **{name.replace("sigma", "sig"): (float, result.scores(name)) for name in CRITERIA},
+        }
+    )
