@@ -118,6 +118,9 @@ def expectation_maximisation(
     for step in range(most_steps):
         report = span(progress, step / most_steps, (step + 1) / most_steps)
         following, log_density = _step(model, events, cutoff, report, executor)
+        if cutoff is not None and np.isinf(log_density).any():
+            # With no background, a block can lose the only kernel that was above its cutoff.
+            following, log_density = _step(model, events, None, report, executor)
         score = bic((events.blocks.weight * log_density).sum(), len(model), len(events))
         fall = best.bic - score
         if fall > 0:

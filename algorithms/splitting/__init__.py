@@ -1,0 +1,1 @@
+"""Top-down reconstruction by splitting Gaussian kernels (Ouillon and Sornette, 2011)."""

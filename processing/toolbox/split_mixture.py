@@ -1,0 +1,157 @@
+"""`faultnet:splitmixture`."""
+
+from __future__ import annotations
+
+import functools
+
+from ...algorithms.language import tr
+from ...algorithms.report.splitting import splitting_report
+from ...algorithms.splitting import split_mixture as method
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..catalog_input import add_catalog_parameters
+from ..job import Job
+from ..reconstruction_outputs import number_labels, write_reconstruction
+
+MAX_KERNELS, KERNELS, REPEATS = "MAX_KERNELS", "KERNELS", "REPEATS"
+SEPARATE, PERTURB, USE_WEIGHTS = "SEPARATE", "PERTURB", "USE_WEIGHTS"
+_MOST = 1000
+
+
+class SplitMixture(Algorithm):
+    ID = "splitmixture"
+    GROUP = Group.RECONSTRUCTION
+
+    def displayName(self) -> str:
+        return tr("Reconstruct by splitting a mixture")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Finds 3-D fault planes from the top down, as a cross-check of another network."),
+            tr(
+                "One Gaussian kernel is fitted to all events, and the thickest kernel is split "
+                "again and again. The number of kernels is the least that predicts held-out "
+                "events about as well as any."
+            ),
+            tr(
+                "It suits one sequence of up to some 20,000 events. The catalog is a point layer "
+                "or a table with coordinates and depth, such as a USGS CSV file."
+            ),
+            tr(
+                "On the map, a plane dips away from its heavy edge. Trust a strike and dip only "
+                "where the field 'shape' is 'plane'."
+            ),
+            tr("Method: Ouillon and Sornette (2011), doi:10.1029/2010JB007752."),
+        ]
+
+    def define(self) -> None:
+        add_catalog_parameters(self, extras=("errors",))
+        self.add(
+            p.integer(
+                MAX_KERNELS,
+                tr("Most kernels to try"),
+                tr(
+                    "About twice the number of faults that you expect. The log says if it was too "
+                    "few. At most one kernel is tried for every 10 events."
+                ),
+                method.MAX_KERNELS,
+                1,
+                _MOST,
+            ),
+            p.flag(
+                SEPARATE,
+                tr("Leave out scattered events first"),
+                tr(
+                    "Seeks the kernels only among the events that 'Separate background' finds "
+                    "clustered. Otherwise many splits are spent on scattered events. The final "
+                    "fit takes all events either way."
+                ),
+                default=True,
+            ),
+            *p.advanced(
+                p.integer(
+                    KERNELS,
+                    tr("Kernels (0 = by cross-validation)"),
+                    tr("Set it to see the network at a coarser or finer scale."),
+                    0,
+                    most=_MOST,
+                ),
+                p.integer(
+                    REPEATS,
+                    tr("Repeats of cross-validation"),
+                    tr("Each holds out another tenth of the events. More give smoother curves."),
+                    method.REPEATS,
+                    2,
+                    _MOST,
+                ),
+                p.flag(
+                    PERTURB,
+                    tr("Move events within their errors"),
+                    tr(
+                        "In cross-validation, so that detail finer than the location errors earns "
+                        "no kernel. The final planes are fitted to the stated locations."
+                    ),
+                    default=True,
+                ),
+                p.flag(
+                    USE_WEIGHTS,
+                    tr("Use the catalog's weights"),
+                    tr(
+                        "Off finds where earthquakes can occur: of a condensed catalog it takes "
+                        "the kernels that received an event, all alike. On also counts how often."
+                    ),
+                    default=False,
+                ),
+                p.seed(),
+            ),
+            p.crs(),
+            p.threads(),
+            p.scheduler(),
+            *p.network_outputs(),
+            p.report(tr("One HTML page with a map, sections, a stereonet and the fit's curves.")),
+        )
+        self.add_numbers(BEST_K=tr("Kernels at the peak of validation"), **number_labels())
+
+    def perform(self, job: Job) -> Results:
+        fit = functools.partial(
+            method.split_mixture,
+            max_kernels=job.integer(MAX_KERNELS),
+            kernels=job.integer(KERNELS),
+            repeats=job.integer(REPEATS),
+            separate=job.flag(SEPARATE),
+            perturb=job.flag(PERTURB),
+            use_weights=job.flag(USE_WEIGHTS),
+            seed=job.integer(p.SEED),
+            executor=job.executor(),
+        )
+        events = job.catalog()
+        space = job.map_space(events)
+        result = fit(events.catalog, progress=job.step(tr("Reconstructing the network"), 0.85))
+        network, curves = result.network, result.curves
+        for note in result.selection:
+            job.inform(note)
+        job.inform(
+            tr(
+                "Kernels chosen: {chosen} of {largest} tried. Faults: {faults}. Background: "
+                "{share:.1%}."
+            ).format(
+                chosen=result.kernels,
+                largest=curves.largest,
+                faults=len(network.faults),
+                share=network.background_weight,
+            )
+        )
+        for note in result.notes:
+            job.warn(note)
+        numbers = write_reconstruction(
+            job,
+            events,
+            space,
+            network,
+            bic=result.bic,
+            seconds=result.seconds,
+            report=lambda assignment, progress: splitting_report(
+                result, events.catalog, assignment, job.summary(), progress
+            ),
+        )
+        return {"BEST_K": curves.best, **numbers}
