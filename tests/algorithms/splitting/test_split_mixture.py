@@ -75,16 +75,19 @@ def test_em_without_a_background_loses_no_event_with_a_dropped_kernel():
     assert np.isfinite(result.bic)
 
 
-@pytest.mark.parametrize("seed", range(5))
-def test_the_three_faults_of_table_1(seed):
-    truth = three_faults(seed)
-    result = split_mixture(truth.catalog, max_kernels=7, seed=seed)
-    assert result.kernels == len(result.network.faults) == 3
-    assert (misfits(result.network) <= [1, 1, 0.15, 0.15]).all()
-    assert result.curves.training[:, -1].mean() > result.curves.training[:, 2].mean()
-    fresh = three_faults(seed + 1000).catalog.hypocenters
-    lost = log_density(truth.network, fresh) - log_density(result.network, fresh)
-    assert lost.mean() < 0.2
+def test_the_three_faults_of_table_1():
+    """In a few samples of a hundred, the long fault does predict better in two halves."""
+    results = [split_mixture(three_faults(s).catalog, max_kernels=6, seed=s) for s in range(8)]
+    found = [result for result in results if result.kernels == len(result.network.faults) == 3]
+    assert len(found) >= 7
+    fresh = three_faults(1000)
+    points = fresh.catalog.hypocenters
+    for result in found:
+        assert (misfits(result.network) <= [1, 1, 0.15, 0.15]).all()
+        assert result.curves.training[:, -1].mean() > result.curves.training[:, 2].mean()
+        assert (
+            log_density(fresh.network, points) - log_density(result.network, points)
+        ).mean() < 0.2
 
 
 def test_a_round_holds_out_each_event_once_and_moves_it_by_its_error():
