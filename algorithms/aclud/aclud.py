@@ -10,6 +10,7 @@ import numpy as np
 
 from ..catalog.catalog import Catalog
 from ..catalog.frame import Frame
+from ..catalog.mixtures import event_counts
 from ..comparison.networks import match_faults
 from ..errors import FaultNetError
 from ..language import tr
@@ -89,6 +90,13 @@ def aclud(
     events, notes = prepare(catalog)
     if criterion in MECHANISM_CRITERIA:
         selected.append(_count_mechanisms(catalog))
+    if (event_counts(catalog) != 1).any():
+        notes.append(
+            tr(
+                "The catalog is condensed or thinned, so its rows can scatter more than their "
+                "errors, which makes needless planes. This method is best run on the full catalog."
+            )
+        )
     progress(0.005)
     errors = location_errors(catalog, events, oadc, error_km)
     progress(0.01)

@@ -11,8 +11,8 @@ from ..progress import Progress, silent
 
 _SLACK = 1.25
 """Rectangles that are fitted to adjoining pieces of one fault can leave a gap."""
-_PAIRS_AT_ONCE = 60_000
-"""Of an event and a plane: few enough to stay in the processor's cache."""
+_PAIRS_AT_ONCE = 28_000
+"""Of an event and a plane: few enough for the cache, and for BLAS to start no threads."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,9 +58,14 @@ class Rectangles:
         origin = self.centre.mean(axis=0)  # Single precision needs small coordinates.
         axes = self.axes.transpose(1, 0, 2)
         shift = (axes * (origin - self.centre)).sum(axis=2, keepdims=True)
-        to_plane = np.concatenate([axes, shift], axis=2).astype(np.float32)
-        to_variance = (axes[..., None] * axes[..., None, :]).reshape(3, -1, 9).astype(np.float32)
-        half_sides = self.half_sides.T[1:, :, None].astype(np.float32)
+        to_plane, to_variance, half_sides = (
+            np.ascontiguousarray(array, dtype=np.float32)  # BLAS takes no other order.
+            for array in (
+                np.concatenate([axes, shift], axis=2),
+                (axes[..., None] * axes[..., None, :]).reshape(3, -1, 9),
+                self.half_sides.T[1:, :, None],
+            )
+        )
         xyz1 = np.ones((4, len(points)), dtype=np.float32)
         np.subtract(points.T, origin[:, None], out=xyz1[:3], casting="same_kind")
 

@@ -100,7 +100,8 @@ class Runner:
         label = assign(network, self.judges, progress).fault_id - 1
         scores = misfit(planes.axes[:, 0], label, self.nodal, self.mag_weight).scores()._asdict()
         scores["cross_val"] = self._residual(planes, self.validation, not self.as_points, progress)
-        n, k = int(self.dense[training].sum()), len(planes)
+        # The same n for every sample, or the unit of length would decide between runs.
+        n, k = self.n_training * self.dense[self.pool].mean(), len(planes)
         if n > 3 * k:  # Each plane takes three degrees of freedom.
             variance = self._residual(planes, training, False, progress) * n / (n - 3 * k)
             scores["resid_bic"] = n * np.log(max(variance, self.events.floor.min())) + k * np.log(n)

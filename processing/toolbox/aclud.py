@@ -121,7 +121,7 @@ class Aclud(Algorithm):
                     tr("Splitting stops here, with a warning, even if planes are still too thick."),
                     method.MOST_PLANES,
                     1,
-                    5000,
+                    2000,
                 ),
                 p.number(
                     MAG_EXPONENT,

@@ -193,7 +193,10 @@ def test_mixtures_and_condensed_catalogs(use_weights):
         replace(twice, weight=np.tile([0.7, 0.3], len(catalog))),
     ):
         result = aclud(rows, runs=3, use_weights=use_weights)
-        assert recovered(truth.network, result.network) == 4 and result.selection
+        assert (match_faults(truth.network, result.network) >= 0).all()
+        assert any(" rows" in note for note in result.selection)
+        assert ("condensed" in str(result.notes)) == (len(rows) == len(catalog))
+    assert len(result.network.faults) == recovered(truth.network, result.network) == 4
 
 
 def test_a_large_catalog_is_sampled():
