@@ -87,6 +87,7 @@ def aclud(
             tr("The criterion must be one of {names}.").format(names=", ".join(CRITERIA))
         )
     catalog, selected = select(catalog, use_weights)
+    progress(0.0)
     events, notes = prepare(catalog)
     if criterion in MECHANISM_CRITERIA:
         selected.append(_count_mechanisms(catalog))
@@ -98,8 +99,7 @@ def aclud(
             )
         )
     progress(0.005)
-    errors = location_errors(catalog, events, oadc, error_km)
-    progress(0.01)
+    errors = location_errors(catalog, events, oadc, error_km, span(progress, 0.005, 0.01))
     runner = Runner(
         catalog,
         events,
@@ -109,6 +109,7 @@ def aclud(
         most_planes=most_planes,
         join=join,
         mag_exponent=mag_exponent,
+        progress=span(progress, 0.01, 0.02),
     )
     if runner.n_vague:
         selected.append(

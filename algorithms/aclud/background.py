@@ -9,6 +9,8 @@ from ..network.box import background_box
 from ..network.density import kernel_penalty
 from ..network.fitting import Events
 from ..network.network import Gaussians
+from ..progress import Progress, silent
+from .parts import in_parts
 
 NEIGHBOURS = 8
 VAGUE = 5.0
@@ -20,15 +22,17 @@ _STRAYS = 0.005
 class Surroundings:
     """The local density of N events."""
 
-    def __init__(self, events: Events) -> None:
+    def __init__(self, events: Events, progress: Progress = silent) -> None:
         points = events.points
         ends = int(_STRAYS * len(points))
         low, high = np.sort(points, axis=0)[[ends, -1 - ends]]
         core = points[((points >= low) & (points <= high)).all(axis=1)]
         self.volume = float(background_box(core, events.floor).volume[0])
-        distance, index = cKDTree(points).query(points, min(NEIGHBOURS + 1, len(points)))
-        self.neighbours = index[:, 1:]
-        ball = 4 / 3 * np.pi * distance[:, -1] ** 3
+        tree, ranks = cKDTree(points, balanced_tree=False), min(NEIGHBOURS + 1, len(points))
+        self.neighbours = in_parts(
+            lambda part: tree.query(points[part], ranks)[1][:, 1:], len(points), progress
+        )
+        ball = 4 / 3 * np.pi * np.linalg.norm(points[self.neighbours[:, -1]] - points, axis=1) ** 3
         self.sparse = ball / self.neighbours.shape[1] > self.volume / len(points)
         """(N,) where events are rarer than if all were spread evenly."""
 

@@ -11,6 +11,8 @@ from ..catalog.catalog import Catalog
 from ..language import tr
 from ..network.fitting import Events
 from ..network.resolution import floored
+from ..progress import Progress, silent
+from .parts import in_parts
 
 LEAST_KNOWN = 0.1
 """If a smaller share of the events have errors, they say too little about the others."""
@@ -30,7 +32,7 @@ class LocationErrors:
 
 
 def location_errors(
-    catalog: Catalog, events: Events, uniform: bool, error_km: float
+    catalog: Catalog, events: Events, uniform: bool, error_km: float, progress: Progress = silent
 ) -> LocationErrors:
     """Return the errors of the `events` that `prepare` made of the catalog.
 
@@ -49,7 +51,12 @@ def location_errors(
             )
         covariance = _own_errors(catalog, known, size, events.points)
         floor = np.maximum(events.floor, error_km**2)
-        return LocationErrors(floored(covariance, floor), None, notes)
+
+        def in_frame(part: slice) -> np.ndarray:
+            turn = catalog.frame.rotation(events.points[part, :2])
+            return floored(turn @ covariance[part] @ turn.transpose(0, 2, 1), floor[part])
+
+        return LocationErrors(in_parts(in_frame, len(events), progress), None, notes)
 
     if not uniform:
         notes.append(
@@ -86,8 +93,7 @@ def _own_errors(
         donors = cKDTree(where).query(points[count == 0], ranks)[1]
         middle = np.argsort(size[donors], axis=1)[:, len(ranks) // 2]
         covariance[count == 0] = stated[donors[np.arange(len(donors)), middle]]
-    turn = catalog.frame.rotation(points[:, :2])
-    return turn @ covariance @ turn.transpose(0, 2, 1)
+    return covariance
 
 
 def _scatter_km(points: np.ndarray) -> float:

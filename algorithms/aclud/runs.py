@@ -15,9 +15,10 @@ from ..network.density import bic
 from ..network.fitting import Events, Model, reassign
 from ..network.network import Network
 from ..network.preparation import LEAST_CATALOG
-from ..progress import Progress, span
+from ..progress import Progress, silent, span
 from .background import Surroundings
 from .location_errors import LocationErrors
+from .parts import in_parts
 from .rectangles import Rectangles
 from .splitting import Splitter
 
@@ -50,12 +51,14 @@ class Runner:
         most_planes: int,
         join: bool,
         mag_exponent: float,
+        progress: Progress = silent,
     ) -> None:
         self.events, self.errors = events, errors.covariance
         self.as_points = errors.uniform_km is not None
         self.seed, self.most_planes, self.join = seed, most_planes, join
         self.box = background_box(events.points, events.floor)
-        surroundings = Surroundings(events)
+        progress(0.0)
+        surroundings = Surroundings(events, span(progress, 0, 0.5))
         self.dense, vague = ~surroundings.sparse, surroundings.vague(self.errors)
         self.n_vague = 0 if self.as_points or np.sum(~vague) < LEAST_CATALOG else int(vague.sum())
         order = np.random.default_rng(seed).permutation(len(events))
@@ -64,12 +67,14 @@ class Runner:
         self.validation, self.pool = order[:held], order[held:]
         self.n_training = min(len(self.pool), most_events)
 
+        progress(0.5)
         judges = catalog.take(np.isfinite(catalog.mechanism).all(axis=1))
         self.judges = Catalog(judges.hypocenters)
         self.mag_weight = magnitude_weights(judges.mag, mag_exponent)
         self.nodal = nodal_normals(judges.mechanism)
         if len(judges):
-            turn = catalog.frame.rotation(judges.hypocenters[:, :2])
+            xy_km, turning = judges.hypocenters[:, :2], span(progress, 0.5, 1)
+            turn = in_parts(lambda part: catalog.frame.rotation(xy_km[part]), len(xy_km), turning)
             self.nodal = self.nodal @ turn.transpose(0, 2, 1)
 
     def __call__(self, number: int, progress: Progress) -> Run:

@@ -191,21 +191,18 @@ class NetworkDisplay:
             decimals = 3 if self.view.unit[1] == 1 else 5
             places = [[number(value, decimals) for value in pair] for pair in frame.to_crs(centres)]
         lengths = [tr("Length"), tr("Width"), tr("Thickness"), tr("Top"), tr("Bottom")]
-        header = [tr("Fault"), tr("Shape"), tr("Events"), tr("Strike (°)"), tr("Dip (°)")]
-        header += [*(f"{name} ({unit})" for name in lengths), *place_names, *extra]
+        header = [tr("Fault"), tr("Shape"), tr("Events"), *extra, tr("Strike (°)"), tr("Dip (°)")]
+        header += [*(f"{name} ({unit})" for name in lengths), *place_names]
         note = tr(
             "{shown:,} of {total:,}, by number of events. Strike follows the right-hand rule. "
             "A line has the plunge→trend of its axis instead. "
             "The ± is 1σ from the number of events alone, without location errors. Length and "
             "width are √12 σ and thickness is 4 σ; top and bottom are depths."
         ).format(shown=len(which), total=len(self.by_size))
-        rows = (
-            [*self._row(k), *place, *(column[k] for column in extra.values())]
-            for k, place in zip(which, places)
-        )
+        rows = ([*self._row(k, extra), *place] for k, place in zip(which, places))
         return element("div", paragraph(note), table(header, rows))
 
-    def _row(self, k: int) -> list[object]:
+    def _row(self, k: int, extra: Mapping[str, Sequence[str]]) -> list[object]:
         planes, length = self.planes, self.view.length
         shape, angles = tr("diffuse"), [UNKNOWN, UNKNOWN]
         if planes.shape[k] == PLANE:
@@ -226,6 +223,7 @@ class NetworkDisplay:
             self.network.fault_id[k],
             shape,
             number(self.network.n_events[k]),
+            *(column[k] for column in extra.values()),
             *angles,
             length(planes.length_km[k]),
             length(planes.width_km[k]),
