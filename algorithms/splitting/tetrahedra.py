@@ -63,6 +63,7 @@ def separate_background(
         raise FaultNetError(tr("The quantile must lie between 0 and 1."))
     progress(0.0)
     events = one_row_per_event(catalog)
+    progress(0.02)
     prepare(events)  # Refuses a catalog in which no structure can be found.
     progress(0.1)
     distinct, place = distinct_points(events.hypocenters)
@@ -72,6 +73,7 @@ def separate_background(
     rng = np.random.default_rng(seed)
     half_step = np.sqrt(variance_floor(distinct))[:, [0, 0, 1]]
     points = distinct + half_step * rng.uniform(-1, 1, distinct.shape)
+    progress(0.25)
     corners, volume = tetrahedra(points, span(progress, 0.25, 0.6))
 
     region, copies = _region(points), -(-_LEAST_RANDOM // len(points))

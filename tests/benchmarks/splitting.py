@@ -30,7 +30,7 @@ def three():
     for separate, most, seeds in ((True, 10, 100), (False, 10, 100), (True, 50, 20)):
         options = {"separate": separate, "max_kernels": most}
         runs = [split_mixture(three_faults(s).catalog, seed=s, **options) for s in range(seeds)]
-        worst = np.array([misfits(run.network).max(axis=0) for run in runs])
+        worst = np.array([misfits(run.network).max(axis=0) for run in runs if run.kernels == 3])
         good = (worst <= list(limits.values())).all(axis=1).sum()
         chosen = dict(Counter(run.kernels for run in runs))
         row("on" if separate else "off", most, chosen, good, *worst.max(axis=0).round(3))
@@ -62,9 +62,10 @@ def tetrahedra():
     shares("20 faults: on them", lambda s: made[s].catalog, lambda s: made[s].fault_id > 0)
     shares("20 faults: background", lambda s: made[s].catalog, lambda s: made[s].fault_id == 0)
     shares("purely random", scattered)
-    catalog, ticks = scattered(0, 400_000), [time.perf_counter()]
-    separate_background(catalog, progress=lambda _: ticks.append(time.perf_counter()))
-    print(f"400,000 events: {ticks[-1] - ticks[0]:.1f} s, deaf for {np.diff(ticks).max():.1f} s")
+    catalog, ticks = scattered(0, 400_000), [time.process_time()]
+    separate_background(catalog, progress=lambda _: ticks.append(time.process_time()))
+    total, gap = ticks[-1] - ticks[0], np.diff(ticks).max()
+    print(f"400,000 events: {total:.1f} CPU seconds, at most {gap:.1f} between checks for Cancel")
 
 
 def landers():
