@@ -1,23 +1,20 @@
-"""`splitmixture` and `separatebackground`: recovery of known faults, and time on Landers.
+"""`splitmixture` and `separatebackground`: recovery of known faults.
 
-Arguments choose among the parts `three`, `network`, `tetrahedra` and `landers`.
+Arguments choose among the parts `three`, `network` and `tetrahedra`.
 """
 
 import sys
 import time
 from collections import Counter
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from faultnet.algorithms import Catalog, log_density, synthetic_catalog
+from faultnet.algorithms import Catalog, synthetic_catalog
 from faultnet.algorithms.network.planes import describe
 from faultnet.algorithms.splitting.split_mixture import split_mixture
 from faultnet.algorithms.splitting.tetrahedra import separate_background
 from faultnet.tests.algorithms.three_faults import misfits, three_faults
-from faultnet.tests.benchmarks._common import data, header, row
-
-FOLDS = 5
+from faultnet.tests.benchmarks._common import header, row
 
 
 def count_planes(network):
@@ -68,34 +65,8 @@ def tetrahedra():
     print(f"400,000 events: {total:.1f} CPU seconds, at most {gap:.1f} between checks for Cancel")
 
 
-def landers():
-    catalog = Catalog(np.loadtxt(data("landers/landers_3360.csv"), delimiter=",", skiprows=1))
-    fold = np.random.default_rng(0).permutation(len(catalog)) % FOLDS
-    header(
-        "separate", "faults", "planes", "background", "BIC", "held-out", "seconds", "CPU seconds"
-    )
-    for separate in (False, True):
-        started = time.process_time()
-        with ThreadPoolExecutor(2) as threads:
-            run = split_mixture(catalog, max_kernels=50, separate=separate, executor=threads)
-        cpu, held_out = time.process_time() - started, 0.0
-        for k in range(FOLDS):
-            fitted = split_mixture(catalog.take(fold != k), separate=separate).network
-            held_out -= log_density(fitted, catalog.hypocenters[fold == k]).sum() / len(catalog)
-        row(
-            "on" if separate else "off",
-            len(run.network.faults),
-            count_planes(run.network),
-            f"{run.network.background_weight:.1%}",
-            f"{run.bic:,.0f}",
-            f"{held_out:.3f}",
-            f"{run.seconds:.1f}",
-            f"{cpu:.1f}",
-        )
-
-
 if __name__ == "__main__":
-    for part in (three, network, tetrahedra, landers):
+    for part in (three, network, tetrahedra):
         if part.__name__ in sys.argv or len(sys.argv) == 1:
             part()
             print()
