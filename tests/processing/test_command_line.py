@@ -19,6 +19,7 @@ FORECAST = {"NETWORK": "early.gpkg", "TRAINING": "early.csv"}
 
 # The parameters of each run. The files are those of `folder`.
 RUNS = {
+    "aclud": {**EVENTS, "RUNS": 3},
     "assignevents": {**EVENTS, **NETWORK},
     "compareclusters": {"INPUT": "labels.csv", "FIELD_A": "a", "FIELD_B": "b"},
     "comparemechanisms": {**EVENTS, **NETWORK},
@@ -28,7 +29,9 @@ RUNS = {
     "evaluateforecast": {**FORECAST, "TARGETS": "late.csv"},
     "forecastmap": {**FORECAST, "MODEL": 1, "CELL_KM": 1},
     "importcatalog": {"INPUT": "early.csv"},
+    "separatebackground": EVENTS,
     "splitcatalog": {"INPUT": "early.csv"},
+    "splitmixture": {**EVENTS, "MAX_KERNELS": 4, "REPEATS": 2},
     "synthetic": SYNTHETIC,
     "thin": EVENTS,
 }
