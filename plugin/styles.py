@@ -62,9 +62,6 @@ def style_traces(layer: QgsVectorLayer) -> None:
 
 def style_events(layer: QgsVectorLayer) -> None:
     """Give each fault's events a colour, which depends only on the fault's id."""
-    if layer.fields().names()[-1] == "clustered":  # The last field is the one just added.
-        _style_clustered(layer)
-        return
     categories = []
     for fault_id in sorted(_values(layer, "fault_id")):
         number = int(fault_id)
@@ -84,6 +81,19 @@ def style_events(layer: QgsVectorLayer) -> None:
         for odd in (0, 1)
     ]
     show_events(layer, [*classes, ('"fault_id" IS NULL', QColor("#b0b0b0"))])
+
+
+def style_clustered(layer: QgsVectorLayer) -> None:
+    """Draw clustered events in colour, over the grey background."""
+    root, classes = QgsRuleBasedRenderer.Rule(None), []
+    for colour, size_mm, label, condition in (
+        (QColor(DENSITY_COLOURS[2]), 0.9, tr("Clustered"), '"clustered" = 1'),
+        (QColor("#b0b0b0"), 0.7, tr("Background"), '"clustered" = 0'),
+    ):
+        add_rule(root, _dot(colour, size_mm), label, condition)
+        classes.append((condition, colour))
+    set_renderer(layer, QgsRuleBasedRenderer(root), '"clustered"')
+    show_events(layer, classes)
 
 
 def style_catalog(layer: QgsVectorLayer) -> None:
@@ -118,20 +128,8 @@ STYLES: Styles = {
     Style.MAPPED: style_mapped_traces,
     Style.GAIN: style_gain,
     Style.CONSENSUS: style_consensus,
+    Style.CLUSTERED: style_clustered,
 }
-
-
-def _style_clustered(layer: QgsVectorLayer) -> None:
-    """Draw clustered events in colour, over the grey background."""
-    root, classes = QgsRuleBasedRenderer.Rule(None), []
-    for colour, size_mm, label, condition in (
-        (QColor(DENSITY_COLOURS[2]), 0.9, tr("Clustered"), '"clustered" = 1'),
-        (QColor("#b0b0b0"), 0.7, tr("Background"), '"clustered" = 0'),
-    ):
-        add_rule(root, _dot(colour, size_mm), label, condition)
-        classes.append((condition, colour))
-    set_renderer(layer, QgsRuleBasedRenderer(root), '"clustered"')
-    show_events(layer, classes)
 
 
 def _density_classes(layer: QgsVectorLayer) -> list[tuple[str, tuple[str, str]]]:

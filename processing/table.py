@@ -29,6 +29,7 @@ class Style(enum.Enum):
     MAPPED = enum.auto()
     GAIN = enum.auto()
     CONSENSUS = enum.auto()
+    CLUSTERED = enum.auto()
 
 
 Styles = Mapping[Style, Callable[[QgsMapLayer], None]]

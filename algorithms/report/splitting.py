@@ -38,7 +38,7 @@ def splitting_report(
         bic=result.bic,
         seconds=result.seconds,
         summary={
-            tr("Kernels chosen / best / tried"): " / ".join(
+            tr("Kernels chosen / at the peak / tried"): " / ".join(
                 map(number, (result.kernels, result.curves.best, result.curves.largest))
             )
         },

@@ -94,7 +94,6 @@ class Aclud(Algorithm):
         )
         add_mechanism_parameters(self)
         self.add(
-            p.seed(),
             *p.advanced(
                 p.flag(
                     JOIN,
@@ -143,6 +142,7 @@ class Aclud(Algorithm):
                     ),
                     default=False,
                 ),
+                p.seed(),
             ),
             p.crs(),
             p.threads(),

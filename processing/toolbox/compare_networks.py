@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,13 @@ from qgis.core import QgsProcessingParameterMultipleLayers
 from ...algorithms.comparison.networks import MAX_ANGLE, MIN_OVERLAP, compare_networks
 from ...algorithms.errors import FaultNetError
 from ...algorithms.language import tr
+from ...algorithms.network.network import Network
 from .. import parameters as p
 from ..algorithm import Algorithm, Group, Results
 from ..events_layer import fault_column
 from ..job import Job
 from ..network_layer import extended_network_table
-from ..table import Style
+from ..table import Columns, Style, Table, free_name
 
 OTHERS, ANGLE, OVERLAP = "OTHERS", "MAX_ANGLE", "MIN_OVERLAP"
 
@@ -67,9 +69,11 @@ class CompareNetworks(Algorithm):
 
     def perform(self, job: Job) -> Results:
         network, layers = job.network(), _layers(job)
+        others = [job.network_of(layer) for layer in layers]
+        _warn_of_copies(job, network, others, layers)
         found = compare_networks(
             network,
-            [job.network_of(layer) for layer in layers],
+            others,
             max_angle=job.number(ANGLE),
             min_overlap=job.number(OVERLAP),
             progress=job.step(tr("Matching faults"), 0.8),
@@ -89,12 +93,40 @@ class CompareNetworks(Algorithm):
             )
         source = job.source(p.NETWORK)
         table = extended_network_table(source, network, columns, job.inform, Style.CONSENSUS)
+        _rename_earlier_matches(job, table, columns)
         job.write(p.OUTPUT, table, 0.9)
         return {
             "N_COMPARED": found.compared.sum(),
             "N_IN_ALL": np.count_nonzero(counts == len(layers)),
             "N_IN_NONE": np.count_nonzero(counts[found.compared] == 0),
         }
+
+
+def _warn_of_copies(job: Job, network: Network, others: list[Network], layers: list[Any]) -> None:
+    """'Select All' in the dialog picks the first network too."""
+    seen = [network.faults.mean]
+    for number, (other, layer) in enumerate(zip(others, layers), start=1):
+        centres = other.faults.mean
+        if len(centres) and any(
+            earlier.shape == centres.shape and np.allclose(earlier, centres, rtol=0, atol=1e-9)
+            for earlier in seen
+        ):
+            job.warn(
+                tr(
+                    "{layer} ({field}) is a copy of a network given before it, so it confirms "
+                    "nothing, but it counts in 'n_others'. Leave it out of OTHERS."
+                ).format(layer=layer.sourceName(), field=f"match_{number}")
+            )
+        seen.append(centres)
+
+
+def _rename_earlier_matches(job: Job, table: Table, columns: Columns) -> None:
+    """Those of a comparison with more networks would pass for results of this one."""
+    for index, old in enumerate(table.fields.names()):
+        if re.fullmatch(r"match_\d+", old) and old not in columns:
+            new = free_name(old, {name.lower() for name in table.fields.names()})
+            table.fields.rename(index, new)
+            job.inform(tr("The input's field '{old}' is kept as '{new}'.").format(old=old, new=new))
 
 
 def _layers(job: Job) -> list[Any]:

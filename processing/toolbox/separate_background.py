@@ -8,6 +8,7 @@ from .. import parameters as p
 from ..algorithm import Algorithm, Group, Results
 from ..catalog_input import add_catalog_parameters
 from ..job import Job
+from ..table import Style
 
 QUANTILE = "QUANTILE"
 
@@ -72,7 +73,8 @@ class SeparateBackground(Algorithm):
             job.inform(note.format(count=result.n_repeats))
         for note in result.notes:
             job.warn(note)
-        job.write_events(p.OUTPUT, events, {"clustered": (int, result.clustered.astype(int))})
+        columns = {"clustered": (int, result.clustered.astype(int))}
+        job.write_events(p.OUTPUT, events, columns, Style.CLUSTERED)
         return {
             "CLUSTERED": result.n_clustered,
             "BACKGROUND": result.n_events - result.n_clustered,

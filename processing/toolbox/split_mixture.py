@@ -110,7 +110,11 @@ class SplitMixture(Algorithm):
             *p.network_outputs(),
             p.report(tr("One HTML page with a map, sections, a stereonet and the fit's curves.")),
         )
-        self.add_numbers(BEST_K=tr("Kernels at the peak of validation"), **number_labels())
+        self.add_numbers(
+            **number_labels(),
+            BEST_K=tr("Kernels chosen"),
+            PEAK_K=tr("Kernels at the peak of validation"),
+        )
 
     def perform(self, job: Job) -> Results:
         fit = functools.partial(
@@ -154,4 +158,4 @@ class SplitMixture(Algorithm):
                 result, events.catalog, assignment, job.summary(), progress
             ),
         )
-        return {"BEST_K": curves.best, **numbers}
+        return {**numbers, "BEST_K": result.kernels, "PEAK_K": curves.best}

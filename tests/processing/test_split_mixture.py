@@ -30,7 +30,7 @@ def test_all_outputs_are_those_of_reconstruct(tmp_path):
     assert set(other) - set(result) == {"ATOMS"}
     for name in ("OUTPUT", *layers):
         assert result[name].fields().names() == other[name].fields().names()
-    assert result["FAULTS"] == result["BEST_K"] == 3
+    assert result["FAULTS"] == result["BEST_K"] == result["PEAK_K"] == 3
     assert [row["n_events"] for row in rows(result["OUTPUT"])] == pytest.approx(
         [200, 100, 100, 0], abs=2
     )
@@ -38,6 +38,11 @@ def test_all_outputs_are_those_of_reconstruct(tmp_path):
     assert "Training and validation" in page and "Stereonet" in page
     assert all("the largest K tried is 3" in text for text in (page, log.text))
     assert log.percents == sorted(log.percents) and log.percents[-1] == 100
+
+
+def test_the_number_returned_is_the_one_chosen(tmp_path):
+    result = run("splitmixture", INPUT=local_csv(tmp_path), KERNELS=1, **QUICK)
+    assert result["BEST_K"] == 1 < result["PEAK_K"]
 
 
 def test_the_network_is_true_and_serves_the_later_steps(tmp_path):
