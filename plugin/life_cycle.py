@@ -9,7 +9,7 @@ from qgis.core import QgsApplication
 from qgis.PyQt import sip
 
 from ..processing.provider import FaultNetProvider
-from . import models, translation
+from . import models, translation, workers
 from .styles import STYLES
 
 if TYPE_CHECKING:
@@ -28,6 +28,7 @@ class FaultNetPlugin:
         """Register the provider. `qgis_process` calls this, and never `initGui`."""
         if self._provider is None:
             translation.install()
+            workers.keep_alive()
             self._provider = FaultNetProvider(str(ICON), STYLES, [models])
             QgsApplication.processingRegistry().addProvider(self._provider)
 

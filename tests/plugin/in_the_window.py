@@ -9,7 +9,7 @@ from pathlib import Path
 
 from qgis import utils
 from qgis.core import QgsApplication, QgsProject
-from qgis.PyQt.QtCore import QTimer
+from qgis.PyQt.QtCore import QThreadPool, QTimer
 
 
 def menus():
@@ -21,7 +21,17 @@ def algorithms():
     return sorted(a.id() for a in found if a.id().startswith("faultnet:"))
 
 
+def idle(seconds):
+    end = time.monotonic() + seconds
+    while time.monotonic() < end:
+        QgsApplication.processEvents()
+        time.sleep(0.01)
+
+
 def use():
+    for pool in (QThreadPool.globalInstance(), *QgsApplication.taskManager().children()):
+        if isinstance(pool, QThreadPool):
+            pool.setExpiryTimeout(500)  # In place of 30 s.
     utils.loadPlugin("faultnet")
     utils.startPlugin("faultnet")
     seen = {"before": algorithms()}
@@ -32,11 +42,12 @@ def use():
     sample.trigger()
     seen["in_background"] = not sample.isEnabled()
     while not sample.isEnabled():
-        QgsApplication.processEvents()
-        time.sleep(0.01)
+        idle(0.01)
     layers = QgsProject.instance().mapLayers().values()
     seen["layers"] = {layer.name(): layer.renderer().type() for layer in layers}
     utils.unloadPlugin("faultnet")
+    idle(2)
+    seen["crs"] = sorted(layer.crs().toWkt().partition("[")[0] for layer in layers)
     return {**seen, "left": len(menus()) + len(algorithms())}
 
 

@@ -33,3 +33,4 @@ def test_the_sample_and_a_reload_in_the_real_window(tmp_path):
     assert seen["before"] == seen["after"] and "faultnet:catalogtofaults" in seen["after"]
     assert seen["menus"] == 1 and seen["in_background"] and seen["left"] == 0
     assert seen["layers"] == {"Fault network": "RuleRenderer", "Synthetic catalog": "singleSymbol"}
+    assert seen["crs"] == ["GEOGCS", "PROJCS"], "A CRS was lost with the thread that made it."
