@@ -20,7 +20,7 @@ from ..network.preparation import finish, prepare, select
 from ..parallel import run_tasks
 from ..progress import Progress, silent, span
 from .background import VAGUE
-from .location_errors import location_errors
+from .location_errors import location_errors, slice_warning
 from .runs import CRITERIA, MECHANISM_CRITERIA, Run, Runner
 
 RUNS, MOST_EVENTS, MOST_PLANES = 100, 5000, 200
@@ -148,7 +148,7 @@ def aclud(
         fitted=len(events),
         bic=bic,
         seconds=time.perf_counter() - started,
-        notes=notes + errors.notes + later_notes,
+        notes=notes + errors.notes + later_notes + slice_warning(network, errors),
         selection=selected,
     )
 

@@ -10,7 +10,10 @@ from scipy.spatial import cKDTree
 from ..catalog.catalog import Catalog
 from ..language import tr
 from ..network.fitting import Events
+from ..network.network import Network
+from ..network.planes import describe
 from ..network.resolution import floored
+from ..network.shapes import PLANE
 from ..progress import Progress, silent
 from .parts import in_parts
 
@@ -20,6 +23,8 @@ _DONORS = 5
 _PATCH = 30
 """Events: enough to show a fault's thickness, and few enough to lie on one fault."""
 _MOST_PATCHES = 5000
+_UNEVEN, _GENTLE_DIP, _SLICE = 1.5, 45.0, 2.0
+"""Depth error over horizontal error; degrees; a slice's σ in depth over the depth error."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,6 +82,22 @@ def location_errors(
         )
     covariance = np.maximum(events.floor, error_km**2)[:, [0, 0, 1], None] * np.eye(3)
     return LocationErrors(covariance, error_km, notes)
+
+
+def slice_warning(network: Network, errors: LocationErrors) -> list[str]:
+    """Name the planes that may be thin only because they face the worst known direction."""
+    east, north, down = np.median(np.diagonal(errors.covariance, axis1=1, axis2=2), axis=0)
+    ratio, planes = np.sqrt(2 * down / (east + north)), describe(network)
+    slices = (planes.shape == PLANE) & (planes.dip < _GENTLE_DIP)
+    slices &= network.faults.covariance[:, 2, 2] < _SLICE**2 * down
+    if ratio < _UNEVEN or not slices.any():
+        return []
+    note = tr(
+        "Depth errors are {ratio:.1f} times the horizontal ones, so ACLUD can cut a thick, steep "
+        "zone into flat slices, in every run alike. Check the dips of these faults with another "
+        "method, such as OADC (METHOD): {faults}."
+    )
+    return [note.format(ratio=ratio, faults=", ".join(map(str, network.fault_id[slices])))]
 
 
 def _own_errors(

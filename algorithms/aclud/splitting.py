@@ -17,8 +17,6 @@ REACH = 3.0
 """An event is far from a plane beyond so many σ: of its own error, and of the plane's spread."""
 ALLOWANCE = 2.0
 """Standard errors. Without any, half of all true planes would be too thick by chance."""
-LOUDEST = 9.0
-"""In the test of thickness no event counts for more than this multiple of the usual variance."""
 SPLIT_SHARE = 0.5
 """Of the planes that are too thick, the thickest so many are split at once."""
 _SETTLED = 0.01
@@ -143,9 +141,8 @@ class Splitter:
             points = points - weight @ points / weight.sum()
             normal = np.linalg.eigh(points.T * weight @ points)[1][:, 0]
             variance = self.errors[members] @ normal @ normal
-            if not _thickness(points @ normal, variance, weight, state.label[members], count)[
-                1
-            ].any():
+            _, thick = _thickness(points @ normal, variance, weight, state.label[members], count)
+            if not thick.any():
                 group = trial
         return self._fit(group[state.label], count).planes
 
@@ -167,7 +164,8 @@ def _thickness(
 ) -> tuple[np.ndarray, np.ndarray]:
     """Steps 5 and 6: return each cluster's λ₃, and whether it exceeds its events' mean variance.
 
-    `across` and `variance` are each event's offset and error along the normal.
+    `across` and `variance` are each event's offset and error along the normal. An event located
+    worse than is usual in its cluster has less say, or a few would excuse any thickness.
     """
 
     def total(values: np.ndarray) -> np.ndarray:
@@ -175,8 +173,7 @@ def _thickness(
 
     mass = np.maximum(total(weight), np.finfo(float).tiny)
     usual = np.exp(total(weight * np.log(variance)) / mass)
-    say = weight * np.minimum(1, LOUDEST * usual.take(label, mode="clip") / variance)
+    say = weight * np.minimum(1, usual.take(label, mode="clip") / variance)
     chance = np.sqrt(2 * total((say * variance) ** 2))
-    return total(weight * across**2) / mass, total(
-        say * (across**2 - variance)
-    ) > ALLOWANCE * chance
+    excess = total(say * (across**2 - variance))
+    return total(weight * across**2) / mass, excess > ALLOWANCE * chance

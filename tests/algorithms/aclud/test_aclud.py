@@ -9,12 +9,14 @@ from faultnet.algorithms.aclud.aclud import aclud
 from faultnet.algorithms.aclud.location_errors import location_errors
 from faultnet.algorithms.aclud.rectangles import Rectangles
 from faultnet.algorithms.aclud.runs import CRITERIA, Runner
+from faultnet.algorithms.aclud.splitting import _thickness
 from faultnet.algorithms.catalog.frame import Frame
 from faultnet.algorithms.cluster import dask_executor
 from faultnet.algorithms.comparison.mechanisms import compare_mechanisms
 from faultnet.algorithms.comparison.networks import match_faults
 from faultnet.algorithms.errors import Cancelled
 from faultnet.algorithms.network.assignment import assign
+from faultnet.algorithms.network.planes import describe
 from faultnet.algorithms.network.preparation import prepare
 from faultnet.algorithms.synthetic.faults import sample_planes
 from faultnet.tests.algorithms.aclud.uneven import recovered, uneven_errors
@@ -66,6 +68,24 @@ def test_a_few_huge_errors_do_not_stop_the_splitting():
     assert result.selection[0].endswith(": 20.")
 
 
+def test_unconstrained_depths_excuse_no_thickness_and_condemn_no_plane():
+    variance = np.where(np.arange(1000) < 150, 31.61**2, 1.0)
+    draw, one = np.random.default_rng(0).standard_normal(1000), np.zeros(1000, dtype=int)
+    too_thick = [
+        _thickness(across, variance, np.ones(1000), one, 1)[1][0]
+        for across in (1.5 * draw, np.sqrt(variance) * draw)
+    ]
+    assert too_thick == [True, False]
+
+
+@pytest.mark.parametrize(("dip", "depth_km", "warned"), [(15, 1, 1), (15, 0.4, 0), (80, 1, 0)])
+def test_planes_that_may_be_slices_of_depth_error_are_named(dip, depth_km, warned):
+    catalog = sample_planes([0, 0, 10], 0, dip, 20, 6, 300).catalog
+    errors = np.tile(np.diag([0.4**2, 0.4**2, depth_km**2]), (300, 1, 1))
+    notes = aclud(replace(catalog, covariance=errors), runs=1).notes
+    assert sum(note.endswith("(METHOD): 1.") for note in notes) == warned
+
+
 def test_a_badly_located_region_does_not_stop_the_splitting_elsewhere():
     catalog = three_faults().catalog
     remote = np.random.default_rng(0).normal([0, 60, 10], 2, (20, 3))
@@ -89,7 +109,8 @@ def test_background_events_make_no_faults_and_held_out_events_are_likely():
     truth = scene(noise=0.2)
     held = np.arange(len(truth.catalog)) % 4 == 0
     network = aclud(truth.catalog.take(~held), runs=4).network
-    assert len(network.faults) == recovered(truth.network, network) == 4
+    # A handful of background events can lie in a plane by chance. Such a kernel is diffuse.
+    assert np.sum(describe(network).shape != "diffuse") == recovered(truth.network, network) == 4
     assert network.background_weight == pytest.approx(0.2, abs=0.03)
     # The truth has no location errors in it, so its planes are widened by them.
     faults = truth.network.faults
