@@ -31,7 +31,6 @@ _FORMULA = {
     "CSV": re.compile(r"(?!\s*[+-](\d+[.,]?\d*|[.,]\d+)([eE][+-]?\d+)?\s*\Z)\s*[=+\-@].", re.S),
     "ODS": re.compile("of:="),
 }
-_STYLE_FIELDS = "f_table_catalog f_table_schema f_table_name f_geometry_column styleName styleQML"
 
 
 def as_text(value: Any, driver: str) -> Any:
@@ -117,24 +116,6 @@ def write_file(
         del writer  # This closes the file, and tells nobody if that fails.
     if driver in ("GPKG", "CSV") and features and _count(path) != len(features):
         raise OSError(tr("the file is incomplete, so the disk may be full"))
-
-
-def store_style(path: Path, qml: str) -> None:
-    """Make `qml` the default style of the one layer in a new GeoPackage."""
-    file = ogr.Open(str(path), 1)
-    layer = file.GetLayer(0)
-    values = ["", "", layer.GetName(), layer.GetGeometryColumn(), "FaultNet", qml]
-    styles = file.CreateLayer("layer_styles", geom_type=ogr.wkbNone, options=["FID=id"])
-    for name in [*_STYLE_FIELDS.split(), "styleSLD", "description", "owner", "ui"]:
-        styles.CreateField(ogr.FieldDefn(name, ogr.OFTString))
-    default = ogr.FieldDefn("useAsDefault", ogr.OFTInteger)
-    default.SetSubType(ogr.OFSTBoolean)
-    styles.CreateField(default)
-    styles.CreateField(ogr.FieldDefn("update_time", ogr.OFTDateTime))
-    row = ogr.Feature(styles.GetLayerDefn())
-    for name, value in [*zip(_STYLE_FIELDS.split(), values), ("useAsDefault", 1)]:
-        row.SetField(name, value)
-    styles.CreateFeature(row)
 
 
 def _count(path: Path) -> int:

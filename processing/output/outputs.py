@@ -27,6 +27,7 @@ from ..table import Style, Styles, Table
 from . import formats
 from .destinations import Destination, driver_for, find_destinations, unwritable
 from .staging import StagedFile, StagedTable
+from .stored_styles import store_style
 
 
 class _Styler(QgsProcessingLayerPostProcessorInterface):
@@ -97,7 +98,7 @@ class Outputs:
             writing = span(progress, 0.5, 0.9)
             formats.write_file(path, destination.table, table, features, transforms, writing)
             if driver == "GPKG" and table.style in self._styles:
-                formats.store_style(path, self._qml(table, features, span(progress, 0.9, 1)))
+                store_style(path, self._qml(table, features, span(progress, 0.9, 1)))
 
     def publish(self) -> dict[str, Any]:
         """Put every output in place, or none of the files. Return their paths and layer ids."""

@@ -10,6 +10,7 @@ from pathlib import Path
 from osgeo import gdal, ogr
 
 from ...algorithms.language import tr
+from .stored_styles import copy_style
 
 _SIDE_ENDINGS = {
     ".shp": (".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx"),
@@ -70,7 +71,7 @@ class StagedTable(StagedFile):
     """A layer that is to join, or replace one of, the others in a GeoPackage or SQLite file."""
 
     def publish(self) -> None:
-        """Copy the layer in one transaction. `undo` cannot take that back."""
+        """Copy the layer and its style in one transaction. `undo` cannot take that back."""
         if not self._target.exists():
             super().publish()
             return
@@ -82,6 +83,7 @@ class StagedTable(StagedFile):
                 reason = gdal.GetLastErrorMsg()
                 target.RollbackTransaction()
                 raise OSError(reason)
+            copy_style(source, target)
             if target.CommitTransaction() != ogr.OGRERR_NONE:
                 raise OSError(gdal.GetLastErrorMsg())
         except RuntimeError as error:  # Where GDAL's exceptions are on.
