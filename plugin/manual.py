@@ -2,10 +2,11 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from qgis.PyQt.QtCore import Qt, QUrl
-from qgis.PyQt.QtGui import QImage
+from qgis.PyQt.QtGui import QImage, QTextCharFormat, QTextCursor
 from qgis.PyQt.QtWidgets import (
     QDialog,
     QHBoxLayout,
@@ -22,6 +23,25 @@ _IMAGE_WIDTH = 760
 
 
 class _Browser(QTextBrowser):
+    def __init__(self) -> None:
+        super().__init__()
+        self.sourceChanged.connect(self._go_to_section)
+
+    def _go_to_section(self, link: QUrl) -> None:
+        """Qt gives Markdown's headings no anchors, so a link to one would open the page's top."""
+        block = self.document().begin()
+        while link.hasFragment() and block.isValid():
+            name = re.sub(r"[^\w -]", "", block.text().lower()).replace(" ", "-")
+            if block.blockFormat().headingLevel() and name == link.fragment():
+                anchor, cursor = QTextCharFormat(), QTextCursor(block)
+                anchor.setAnchor(True)
+                anchor.setAnchorNames([name])
+                cursor.movePosition(cursor.MoveOperation.EndOfBlock, cursor.MoveMode.KeepAnchor)
+                cursor.mergeCharFormat(anchor)
+                self.scrollToAnchor(name)
+                return
+            block = block.next()
+
     def loadResource(self, kind: int, name: QUrl) -> object:
         """Shrink pictures to fit the page."""
         found = super().loadResource(kind, name)
