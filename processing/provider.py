@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from types import ModuleType
 
 from qgis.core import Qgis, QgsMessageLog, QgsProcessingProvider
+from qgis.PyQt import sip
 from qgis.PyQt.QtGui import QIcon
 
 from . import toolbox
@@ -23,6 +24,7 @@ class FaultNetProvider(QgsProcessingProvider):
         self._icon_path = icon_path
         self._packages = [toolbox, *more]
         self._warning = ""
+        self._twin: FaultNetProvider | None = None
 
     def id(self) -> str:
         return "faultnet"
@@ -60,4 +62,17 @@ class FaultNetProvider(QgsProcessingProvider):
                 and issubclass(found, Algorithm)
                 and found.__module__ == module
             ):
-                self.addAlgorithm(found())
+                algorithm = found()
+                self.addAlgorithm(algorithm)
+                algorithm.setProvider(self._lasting_twin())
+
+    def _lasting_twin(self) -> FaultNetProvider:
+        """Return a provider of the same name that is never deleted.
+
+        QGIS deletes this one at an unload or upgrade. The copies of algorithms in open dialogs,
+        models and running tasks would still point to it, and crash QGIS.
+        """
+        if self._twin is None:
+            self._twin = FaultNetProvider(self._icon_path, self.styles)
+            sip.transferto(self._twin, self._twin)  # Its own owner, so Python keeps it too.
+        return self._twin
