@@ -23,7 +23,7 @@ from ..algorithms.language import tr
 
 INPUT, NETWORK, SEED, THREADS, CRS = "INPUT", "NETWORK", "SEED", "THREADS", "CRS"
 OUTPUT, TRACES, EVENTS, REPORT = "OUTPUT", "TRACES", "EVENTS", "REPORT"
-SCHEDULER = "SCHEDULER"
+SCHEDULER, USE_WEIGHTS, MAG_EXPONENT = "SCHEDULER", "USE_WEIGHTS", "MAG_EXPONENT"
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -104,6 +104,22 @@ def scheduler() -> Parameter:
     )
     parameter = QgsProcessingParameterString(SCHEDULER, tr("Dask scheduler"), optional=True)
     return advanced(explained(parameter, help))[0]
+
+
+def use_weights() -> Parameter:
+    help = tr(
+        "Off finds where earthquakes can occur: of a condensed catalog it takes the kernels that "
+        "received an event, all alike. On also counts how often."
+    )
+    return flag(USE_WEIGHTS, tr("Use the catalog's weights"), help, default=False)
+
+
+def mag_exponent() -> Parameter:
+    help = tr(
+        "A mechanism weighs 10^(aM) in its fault's mean. 0 weighs all alike, 1 by rupture area as "
+        "in the paper, and 1.5 by moment."
+    )
+    return number(MAG_EXPONENT, tr("Weighting by magnitude (0 = none)"), help, 1.0, 0, 3)
 
 
 def network() -> Parameter:

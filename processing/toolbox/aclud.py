@@ -16,7 +16,7 @@ from ..table import Table
 
 METHOD, ERROR_KM, RUNS, CRITERION, SCORES = "METHOD", "ERROR_KM", "RUNS", "CRITERION", "SCORES"
 MAX_EVENTS, MAX_FAULTS = "MAX_EVENTS", "MAX_FAULTS"
-JOIN, MAG_EXPONENT, USE_WEIGHTS = "JOIN", "MAG_EXPONENT", "USE_WEIGHTS"
+JOIN = "JOIN"
 
 
 class Aclud(Algorithm):
@@ -122,26 +122,8 @@ class Aclud(Algorithm):
                     1,
                     2000,
                 ),
-                p.number(
-                    MAG_EXPONENT,
-                    tr("Weighting by magnitude (0 = none)"),
-                    tr(
-                        "A mechanism weighs 10^(aM) in its fault's mean. 0 weighs all alike, 1 by "
-                        "rupture area as in the paper, and 1.5 by moment."
-                    ),
-                    1.0,
-                    0,
-                    3,
-                ),
-                p.flag(
-                    USE_WEIGHTS,
-                    tr("Use the catalog's weights"),
-                    tr(
-                        "Off finds where earthquakes can occur: of a condensed catalog it takes "
-                        "the kernels that received an event, all alike. On also counts how often."
-                    ),
-                    default=False,
-                ),
+                p.mag_exponent(),
+                p.use_weights(),
                 p.seed(),
             ),
             p.crs(),
@@ -174,8 +156,8 @@ class Aclud(Algorithm):
             most_events=job.integer(MAX_EVENTS),
             most_planes=job.integer(MAX_FAULTS),
             join=job.flag(JOIN),
-            mag_exponent=job.number(MAG_EXPONENT),
-            use_weights=job.flag(USE_WEIGHTS),
+            mag_exponent=job.number(p.MAG_EXPONENT),
+            use_weights=job.flag(p.USE_WEIGHTS),
             executor=executor,
             progress=job.step(tr("Reconstructing the network"), 0.85),
         )

@@ -19,8 +19,6 @@ from ..mechanism_input import add_mechanism_parameters, with_mechanisms
 from ..network_layer import extended_network_table
 from ..table import Columns
 
-MAG_EXPONENT = "MAG_EXPONENT"
-
 
 class CompareMechanisms(Algorithm):
     ID = "comparemechanisms"
@@ -48,14 +46,8 @@ class CompareMechanisms(Algorithm):
         self.add(p.network())
         add_catalog_parameters(self, extras=("mechanisms",))
         add_mechanism_parameters(self)
-        exponent_help = tr(
-            "A mechanism weighs 10^(aM) in its fault's mean. 0 weighs all alike, 1 by rupture "
-            "area as in the paper, and 1.5 by moment."
-        )
         self.add(
-            p.number(
-                MAG_EXPONENT, tr("Weighting by magnitude (0 = none)"), exponent_help, 1.0, 0, 3
-            ),
+            p.mag_exponent(),
             *p.advanced(p.seed()),
             p.layer_output(
                 p.OUTPUT,
@@ -93,7 +85,7 @@ class CompareMechanisms(Algorithm):
             network,
             catalog,
             assignment.fault_id,
-            job.number(MAG_EXPONENT),
+            job.number(p.MAG_EXPONENT),
             job.integer(p.SEED),
             job.step(tr("Comparing the mechanisms"), 0.4),
         )
@@ -152,7 +144,7 @@ def _log(job: Job, catalog: Catalog, found: MechanismComparison) -> None:
             total=len(found.misfit.count),
         )
     )
-    if job.number(MAG_EXPONENT) and (unknown := np.isnan(catalog.mag[used]).sum()):
+    if job.number(p.MAG_EXPONENT) and (unknown := np.isnan(catalog.mag[used]).sum()):
         job.warn(
             tr("The events have no magnitudes, so all mechanisms weigh alike.")
             if unknown == used.sum()

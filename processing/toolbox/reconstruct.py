@@ -11,7 +11,7 @@ from ..catalog_input import add_catalog_parameters
 from ..job import Job
 from ..reconstruction_outputs import number_labels, write_reconstruction
 
-CRITERION, SUBSETS, REFINE, USE_WEIGHTS = "CRITERION", "SUBSETS", "REFINE", "USE_WEIGHTS"
+CRITERION, SUBSETS, REFINE = "CRITERION", "SUBSETS", "REFINE"
 
 
 class Reconstruct(Algorithm):
@@ -71,15 +71,7 @@ class Reconstruct(Algorithm):
                     ),
                     default=True,
                 ),
-                p.flag(
-                    USE_WEIGHTS,
-                    tr("Use the catalog's weights"),
-                    tr(
-                        "Off finds where earthquakes can occur: of a condensed catalog it takes "
-                        "the kernels that received an event, all alike. On also counts how often."
-                    ),
-                    default=False,
-                ),
+                p.use_weights(),
             ),
             p.crs(),
             p.threads(),
@@ -92,7 +84,7 @@ class Reconstruct(Algorithm):
     def perform(self, job: Job) -> Results:
         criterion = job.choice(CRITERION, ("global", "local"))
         subsets, refine = job.integer(SUBSETS), job.flag(REFINE)
-        use_weights, executor = job.flag(USE_WEIGHTS), job.executor()
+        use_weights, executor = job.flag(p.USE_WEIGHTS), job.executor()
         events = job.catalog()
         space = job.map_space(events)
         result = reconstruct(

@@ -14,7 +14,7 @@ from ..job import Job
 from ..reconstruction_outputs import number_labels, write_reconstruction
 
 MAX_KERNELS, KERNELS, REPEATS = "MAX_KERNELS", "KERNELS", "REPEATS"
-SEPARATE, PERTURB, USE_WEIGHTS = "SEPARATE", "PERTURB", "USE_WEIGHTS"
+SEPARATE, PERTURB = "SEPARATE", "PERTURB"
 _MOST = 1000
 
 
@@ -93,15 +93,7 @@ class SplitMixture(Algorithm):
                     ),
                     default=True,
                 ),
-                p.flag(
-                    USE_WEIGHTS,
-                    tr("Use the catalog's weights"),
-                    tr(
-                        "Off finds where earthquakes can occur: of a condensed catalog it takes "
-                        "the kernels that received an event, all alike. On also counts how often."
-                    ),
-                    default=False,
-                ),
+                p.use_weights(),
                 p.seed(),
             ),
             p.crs(),
@@ -124,7 +116,7 @@ class SplitMixture(Algorithm):
             repeats=job.integer(REPEATS),
             separate=job.flag(SEPARATE),
             perturb=job.flag(PERTURB),
-            use_weights=job.flag(USE_WEIGHTS),
+            use_weights=job.flag(p.USE_WEIGHTS),
             seed=job.integer(p.SEED),
             executor=job.executor(),
         )
