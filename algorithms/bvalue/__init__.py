@@ -1,0 +1,1 @@
+"""The Gutenberg-Richter b-value: of a set of events, of each fault, and as a map."""
