@@ -143,12 +143,12 @@ def report(help: str) -> Parameter:
     return explained(parameter, help)
 
 
-def network_outputs() -> list[Parameter]:
+def network_outputs(label: str) -> list[Parameter]:
     """The layers of every reconstruction method, which `write_reconstruction` fills."""
     return [
         layer_output(
             OUTPUT,
-            tr("Fault network"),
+            label,
             tr("A 3-D polygon for each fault, with its strike, dip, size and density."),
             POLYGONS,
         ),

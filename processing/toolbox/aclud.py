@@ -24,7 +24,7 @@ class Aclud(Algorithm):
     GROUP = Group.RECONSTRUCTION
 
     def displayName(self) -> str:
-        return tr("Reconstruct by splitting planes (ACLUD)")
+        return tr("Split planes (ACLUD)")
 
     def about(self) -> list[str]:
         return [
@@ -129,7 +129,7 @@ class Aclud(Algorithm):
             p.crs(),
             p.threads(),
             p.scheduler(),
-            *p.network_outputs(),
+            *p.network_outputs(tr("Fault network (ACLUD)")),
             p.layer_output(
                 SCORES,
                 tr("Scores of the runs"),

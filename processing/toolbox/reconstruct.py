@@ -76,7 +76,7 @@ class Reconstruct(Algorithm):
             p.crs(),
             p.threads(),
             p.scheduler(),
-            *p.network_outputs(),
+            *p.network_outputs(tr("Fault network")),
             p.report(tr("One HTML page with a map, sections, a stereonet and the fit's curves.")),
         )
         self.add_numbers(ATOMS=tr("Proto-clusters before merging"), **number_labels())

@@ -23,7 +23,7 @@ class SplitMixture(Algorithm):
     GROUP = Group.RECONSTRUCTION
 
     def displayName(self) -> str:
-        return tr("Reconstruct by splitting a mixture")
+        return tr("Split a Gaussian mixture")
 
     def about(self) -> list[str]:
         return [
@@ -99,7 +99,7 @@ class SplitMixture(Algorithm):
             p.crs(),
             p.threads(),
             p.scheduler(),
-            *p.network_outputs(),
+            *p.network_outputs(tr("Fault network (split mixture)")),
             p.report(tr("One HTML page with a map, sections, a stereonet and the fit's curves.")),
         )
         self.add_numbers(
