@@ -132,7 +132,7 @@ def test_layers_of_one_geopackage(tmp_path):
     traces = f"ogr:dbname='{path}' table=\"traces\" (geom)"
     result = run("reconstruct", INPUT=path, OUTPUT=f"{path}|layername=faults", TRACES=traces)
     assert len(rows(result["OUTPUT"])) == 3
-    assert layers(path) == {"study": count, "faults": 3, "traces": 4, "layer_styles": 1}
+    assert layers(path) == {"study": count, "faults": 3, "traces": 4, "layer_styles": 3}
 
 
 @pytest.mark.parametrize("output", ["events.gpkg", "all.gpkg|layername=events"])
