@@ -39,8 +39,8 @@ def write_csep(
 ) -> None:
     """Write a line for each cell and magnitude bin: magnitudes run fastest, then latitudes.
 
-    `expected` is the (rows, columns) events of all magnitudes, and NaN for cells to leave out.
-    `shares` divides them among the bins: (bins,), or (rows, columns, bins).
+    `expected` is the (rows, columns) events of the spatial model, and NaN for cells to leave out.
+    A bin gets them times `shares`, which is (bins,) or (rows, columns, bins).
     """
     shares = np.broadcast_to(shares, (*expected.shape, len(edges) - 1))
     bins = [_span(low, high) for low, high in zip(edges, edges[1:])]

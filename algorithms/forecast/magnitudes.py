@@ -32,10 +32,30 @@ def bin_edges(least: float, last: float, step: float) -> np.ndarray:
     return least + step * np.arange(count + 1)
 
 
-def gutenberg_richter(edges: np.ndarray, b_value: float | np.ndarray) -> np.ndarray:
+def gutenberg_richter(
+    edges: np.ndarray, b_value: float | np.ndarray, corner_mag: float | None = None
+) -> np.ndarray:
     """Return the (..., bins) shares for one b-value or an array. The last bin has no upper end."""
     above = 10.0 ** -np.multiply.outer(b_value, edges[:-1] - edges[0])
-    return -np.diff(above, append=0.0)
+    return -np.diff(above * _taper(edges[:-1], edges[0], corner_mag), append=0.0)
+
+
+def _taper(mag: float | np.ndarray, least: float, corner_mag: float | None) -> np.ndarray:
+    """Return the second factor of Equation 3-1 in Kamer (2015), which is 1 with no corner."""
+    if corner_mag is None:
+        return np.ones_like(mag)
+    _check_corner(corner_mag, least)
+    return np.exp(10 ** (1.5 * (least - corner_mag)) - 10 ** (1.5 * (mag - corner_mag)))
+
+
+def _check_corner(corner_mag: float | None, mag: float) -> None:
+    if corner_mag is not None and corner_mag <= mag:
+        raise FaultNetError(
+            tr(
+                "The corner magnitude of {corner:g} must be above {mag:g}, from which events are "
+                "forecast or counted. Raise CORNER_MAG, or unset it."
+            ).format(corner=corner_mag, mag=round(mag, 6))
+        )
 
 
 def yearly_rate(
@@ -46,11 +66,12 @@ def yearly_rate(
     years: float,
     inform: Callable[[str], None],
     warn: Callable[[str], None],
+    corner_mag: float | None = None,
 ) -> float:
     """Return the catalog's events a year in the volume from `min_mag` up, to forecast `years`.
 
     They are counted where the catalog is complete and has enough of them. Otherwise the count at
-    the nearest such magnitude is scaled by the Gutenberg-Richter law.
+    the nearest such magnitude is scaled by the Gutenberg-Richter law, tapered at `corner_mag`.
     """
     times = training.time[~np.isnat(training.time)]
     span = float((times.max() - times.min()) / _YEAR) if len(times) else 0.0
@@ -71,7 +92,9 @@ def yearly_rate(
     level = min(max(min(0, plentiful), complete), levels[-1])
     counted, reference = events.take(steps >= level), min_mag + _STEP * level
     count = float(counted.weight.sum())
+    _check_corner(corner_mag, reference)
     rate = count / span * 10 ** (b_value * (reference - min_mag))
+    rate /= float(_taper(reference, min_mag, corner_mag))
     inform(
         tr(
             "The training catalog has {count:,.0f} events of M ≥ {reference:g} in the volume in "

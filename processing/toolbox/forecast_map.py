@@ -12,6 +12,7 @@ from ...algorithms.forecast.grid import round_cell_km
 from ...algorithms.forecast.magnitudes import bin_edges, gutenberg_richter, yearly_rate
 from ...algorithms.forecast.models import build
 from ...algorithms.language import tr
+from .. import forecast_magnitudes as m
 from .. import import_values
 from .. import parameters as p
 from ..algorithm import Algorithm, Group, Results
@@ -22,8 +23,6 @@ from ..table import Style
 from ..volume import read_volume, volume_parameters
 
 TRAINING, MODEL, CELL_KM, TUNING_MAG, CSEP = "TRAINING", "MODEL", "CELL_KM", "TUNING_MAG", "CSEP"
-CELL_DEGREES, YEARS, EXPECTED, B_VALUE = "CELL_DEGREES", "YEARS", "EXPECTED", "B_VALUE"
-MIN_MAG, MAX_MAG, MAG_STEP = "MIN_MAG", "MAX_MAG", "MAG_STEP"
 
 _MODELS = ("blend", "network", "adaptive", "triples_floor", "triples", "uniform")
 
@@ -47,12 +46,16 @@ class ForecastMap(Algorithm):
                 "The optional CSEP file gives the events expected in a period, for each cell of "
                 "longitude and latitude and each bin of magnitude. pyCSEP reads it."
             ),
+            tr(
+                "With a b-value raster, large events are likelier where b is low. The region's "
+                "number of events and its law of magnitudes stay the same."
+            ),
         ]
 
     def define(self) -> None:
         self.add(p.network())
         add_catalog_parameters(self, TRAINING, tr("Training catalog"), "TRAINING_")
-        self.add(*volume_parameters(), *_map_parameters(), *p.advanced(*_csep_parameters()))
+        self.add(*volume_parameters(), *_map_parameters(), *m.magnitude_parameters())
         self.add(
             *p.advanced(p.seed()),
             p.threads(),
@@ -88,13 +91,21 @@ class ForecastMap(Algorithm):
         own = events.crs if training.frame.is_local else job.source(p.NETWORK).sourceCrs()
         cell_km = job.number(CELL_KM) or round_cell_km(volume)
         grid, expected = raster_grid(job, training, volume, own, cell_km), None
+        b_value, corner = job.number(m.B_VALUE), import_values.number(job, m.CORNER_MAG)
+        if job.wants(CSEP) or m.has_b_raster(job):
+            edges = bin_edges(*map(job.number, (m.MIN_MAG, m.MAX_MAG, m.MAG_STEP)))
+            law = gutenberg_richter(edges, b_value, corner)
+        elif corner is not None:
+            job.warn(tr("CORNER_MAG has no effect without the CSEP output or a b-value raster."))
+        grids = [grid]
         if job.wants(CSEP):
-            edges = bin_edges(*map(job.number, (MIN_MAG, MAX_MAG, MAG_STEP)))
-            cells = csep_grid(volume, job.number(CELL_DEGREES), len(edges) - 1)
-            b_value, years = job.number(B_VALUE), job.number(YEARS)
-            expected = import_values.number(job, EXPECTED) or years * yearly_rate(
-                training, volume, edges[0], b_value, years, job.inform, job.warn
+            cells = csep_grid(volume, job.number(m.CELL_DEGREES), len(edges) - 1)
+            grids.append(cells)
+            years = job.number(m.YEARS)
+            expected = import_values.number(job, m.EXPECTED) or years * yearly_rate(
+                training, volume, edges[0], b_value, years, job.inform, job.warn, corner
             )
+        local = m.read_local_b(job, training, volume, grids) if m.has_b_raster(job) else []
 
         name = job.choice(MODEL, _MODELS)
         model = build(
@@ -110,16 +121,21 @@ class ForecastMap(Algorithm):
         text = tr("Integrating over {columns:,} × {rows:,} cells of {size:g} km").format(
             columns=grid.columns, rows=grid.rows, size=cell_km
         )
-        shares = cell_shares(model, volume, grid, job.step(text, 0.6))
-        bands = {tr("Probability per km²"): shares / grid.km2}
+        mapped = fine = cell_shares(model, volume, grid, job.step(text, 0.6))
         notes = {"MODEL": name, "MIN_DEPTH": str(volume.top_km), "MAX_DEPTH": str(volume.bottom_km)}
+        if local:
+            mapped = local[0].map(fine, edges, law, job.step(tr("Applying the b-values"), 0.2))
+            notes[m.MIN_MAG] = f"{edges[0]:g}"
+        bands = {tr("Probability per km²"): mapped / grid.km2}
         write_raster(job, p.OUTPUT, grid, bands, Style.FORECAST, notes)
 
         if expected is not None:
             shares = cell_shares(model, volume, cells, job.step(tr("Integrating for CSEP"), 0.7))
+            if local:
+                progress = job.step(tr("Applying the b-values"), 0.3)
+                law = local[0].bins_on(local[1], fine, shares, edges, law, progress)
             with job.file(CSEP) as path:
                 progress = job.step(tr("Writing the CSEP forecast"), 1)
-                law = gutenberg_richter(edges, b_value)
                 write_csep(path, cells, volume, expected * shares, edges, law, progress)
             job.inform(
                 tr(
@@ -167,45 +183,6 @@ def _map_parameters() -> list[p.Parameter]:
             p.explained(
                 QgsProcessingParameterCrs(p.CRS, tr("CRS of the raster"), optional=True),
                 tr("A projected CRS. If not set, it is the network's, or else the UTM zone."),
-            ),
-        ),
-    ]
-
-
-def _csep_parameters() -> list[p.Parameter]:
-    return [
-        p.number(YEARS, tr("CSEP: period (years)"), tr("What the rates are for."), 1, 1e-6, 1e6),
-        p.number(
-            MIN_MAG, tr("CSEP: least magnitude"), tr("Where the first bin starts."), 4.95, -10, 10
-        ),
-        p.number(B_VALUE, tr("CSEP: b-value"), tr("Of the Gutenberg-Richter law."), 1, 0.1, 5),
-        import_values.optional_number(
-            EXPECTED,
-            tr("CSEP: events expected in the period"),
-            tr(
-                "In the whole volume, from the least magnitude up. If not set, it follows from "
-                "the training catalog's own rate, aftershocks included."
-            ),
-            1e-12,
-            1e12,
-        ),
-        *p.advanced(
-            p.number(
-                MAX_MAG,
-                tr("CSEP: start of the last bin"),
-                tr("That bin also holds all greater magnitudes."),
-                8.95,
-                -10,
-                10,
-            ),
-            p.number(MAG_STEP, tr("CSEP: bin width"), tr("In magnitude."), 0.1, 0.01, 10),
-            p.number(
-                CELL_DEGREES,
-                tr("CSEP: cell size (degrees)"),
-                tr("Cell edges lie at multiples of it."),
-                0.1,
-                1e-4,
-                2,
             ),
         ),
     ]

@@ -46,3 +46,21 @@ def test_doubtful_rates_are_flagged_and_impossible_ones_refused():
     assert "burst" in rate(replace(TEN_YEARS, time=burst), 2.95)[1]
     with pytest.raises(FaultNetError, match="EXPECTED"):
         rate(Catalog(TEN_YEARS.hypocenters), 3)
+
+
+def test_the_tapered_law_by_hand():
+    # F(7) = 10^-2 exp(10^-3 - 1), and F(6) = 10^-1 exp(10^-3 - 10^-1.5).
+    shares = gutenberg_richter(np.array([5.0, 6, 7, 8]), 1, 7)
+    assert shares == pytest.approx([1 - 0.0969841, 0.0969841 - 0.00368248, 0.00368248], rel=1e-5)
+    steep = gutenberg_richter(bin_edges(4.95, 8.95, 0.1), 1, 5)
+    assert steep.sum() == pytest.approx(1) and steep.min() >= 0
+
+
+def test_an_extrapolated_rate_is_tapered_too():
+    def tapered(min_mag, corner):
+        return yearly_rate(TEN_YEARS, Volume.around(TEN_YEARS), min_mag, 1, 1, str, str, corner)
+
+    assert tapered(6.95, 7) / tapered(6.95, None) == pytest.approx(np.exp(-(10**-0.075)), rel=1e-3)
+    assert tapered(2.95, 7) == tapered(2.95, None)
+    with pytest.raises(FaultNetError, match="CORNER_MAG"):
+        tapered(0, 1)
