@@ -30,6 +30,8 @@ class Style(enum.Enum):
     GAIN = enum.auto()
     CONSENSUS = enum.auto()
     CLUSTERED = enum.auto()
+    FAULT_B = enum.auto()
+    B_VALUE = enum.auto()
 
 
 Styles = Mapping[Style, Callable[[QgsMapLayer], None]]
