@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from qgis.core import (
+    QgsBasicNumericFormat,
+    QgsColorRampLegendNodeSettings,
     QgsColorRampShader,
     QgsRasterLayer,
     QgsRasterShader,
@@ -13,6 +16,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtGui import QColor
 
+from ..algorithms.bvalue import colours
 from ..algorithms.language import tr
 
 _COLOURS = ("#fffdf0", "#fde6a8", "#f8b556", "#ec6b3c", "#c9355f", "#842681", "#2f1163")
@@ -40,8 +44,34 @@ def style_forecast(layer: QgsRasterLayer) -> None:
         QgsColorRampShader.ColorRampItem(limit, _colour(number / max(len(limits), 1)), label)
         for number, (limit, label) in enumerate(zip([*limits, math.inf], _labels(limits, high)))
     ]
-    ramp = QgsColorRampShader(low, high, None, QgsColorRampShader.Type.Discrete)
+    _render(layer, low, high, QgsColorRampShader.Type.Discrete, items)
+
+
+def style_b_value(layer: QgsRasterLayer) -> None:
+    """Colour the median from red, where large events are common, to blue."""
+    values = _values(layer)
+    values = values[values > 0]
+    if not len(values):
+        return
+    low, high = colours.colour_range(values)
+    stops = np.linspace(low, high, len(colours.COLOURS)).tolist()
+    items = [
+        QgsColorRampShader.ColorRampItem(stop, QColor(name), f"{stop:.2f}")
+        for stop, name in zip(stops, colours.COLOURS)
+    ]
+    _render(layer, low, high, QgsColorRampShader.Type.Interpolated, items)
+
+
+def _render(layer: QgsRasterLayer, low: float, high: float, kind: Any, items: list[Any]) -> None:
+    ramp = QgsColorRampShader(low, high, None, kind)
     ramp.setColorRampItemList(items)
+    if kind == QgsColorRampShader.Type.Interpolated:
+        legend, digits = QgsColorRampLegendNodeSettings(), QgsBasicNumericFormat()
+        digits.setNumberDecimalPlaces(2)
+        legend.setNumericFormat(digits)
+        legend.setPrefix("b = ")
+        ramp.setLegendSettings(legend)
+        ramp.setSourceColorRamp(ramp.createColorRamp())
     shader = QgsRasterShader(low, high)
     shader.setRasterShaderFunction(ramp)
     renderer = QgsSingleBandPseudoColorRenderer(layer.dataProvider(), 1, shader)

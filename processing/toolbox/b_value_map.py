@@ -1,0 +1,191 @@
+"""`faultnet:bvaluemap`."""
+
+from __future__ import annotations
+
+from qgis.core import QgsProcessingParameterCrs
+
+from ...algorithms.bvalue import ensemble as method
+from ...algorithms.bvalue import estimate
+from ...algorithms.bvalue.events import with_magnitudes
+from ...algorithms.bvalue.maps import mapped_region, usual_reach_km, values_on
+from ...algorithms.forecast.grid import round_cell_km
+from ...algorithms.language import tr
+from ...algorithms.report.bvalue import b_value_report
+from .. import parameters as p
+from ..algorithm import Algorithm, Group, Results
+from ..catalog_input import add_catalog_parameters
+from ..job import Job
+from ..raster import check_raster_name, raster_grid, raster_output, write_raster
+from ..table import Style
+
+PARTITIONS, MAX_CELLS, ENSEMBLE, MOVES = "PARTITIONS", "MAX_CELLS", "ENSEMBLE", "MOVES"
+MAG_STEP, MC_CORRECTION, MIN_EVENTS = "MAG_STEP", "MC_CORRECTION", "MIN_EVENTS"
+CELL_KM, REACH_KM = "CELL_KM", "REACH_KM"
+
+_CELLS_ACROSS = 600
+
+
+class BValueMap(Algorithm):
+    ID = "bvaluemap"
+    GROUP = Group.STATISTICS
+
+    def displayName(self) -> str:
+        return tr("Map b-values")
+
+    def about(self) -> list[str]:
+        return [
+            tr("Maps the Gutenberg-Richter b-value, in as much detail as the catalog supports."),
+            tr(
+                "The epicenters are divided into Voronoi cells at random, many times. Each cell "
+                "gets a completeness magnitude (Mc) and a b-value, and BIC ranks the partitions. "
+                "If none beats a single b-value, the log says so and the map has that one value."
+            ),
+            tr(
+                "The raster's bands are the median b of the best partitions, its interquartile "
+                "range, Mc, and the standard error of b. Give it the original catalog, without "
+                "quarry blasts, not a condensed or thinned one."
+            ),
+            tr("Method: Kamer (2015), doctoral thesis, ETH Zurich, chapter 2."),
+        ]
+
+    def define(self) -> None:
+        add_catalog_parameters(self)
+        self.add(
+            p.integer(
+                PARTITIONS,
+                tr("Random partitions"),
+                tr("More give a steadier map, and take longer."),
+                method.PARTITIONS,
+                1,
+                10_000_000,
+            ),
+            p.number(
+                CELL_KM,
+                tr("Pixel size (km; 0 = automatic)"),
+                tr("The automatic size is a round number that gives 240 to 600 pixels across."),
+                0,
+                0,
+                1000,
+            ),
+            *p.advanced(*_magnitude_parameters(), *_search_parameters(), *_map_parameters()),
+            *p.advanced(p.seed()),
+            p.threads(),
+            raster_output(
+                p.OUTPUT,
+                tr("b-value map"),
+                tr("A GeoTIFF of the median b, its interquartile range, Mc and the error of b."),
+            ),
+            p.report(tr("The maps, the frequency-magnitude plot and the ranking by BIC.")),
+        )
+        self.add_numbers(
+            B_VALUE=tr("Single b-value of the complete events"),
+            B_ERROR=tr("Its standard error"),
+            MC=tr("The catalog's completeness magnitude"),
+            BIN_WIDTH=tr("Width of a magnitude bin"),
+            N_COMPLETE=tr("Complete events"),
+            N_ENSEMBLE=tr("Partitions in the ensemble (0 = none beats a single b-value)"),
+            CELL_SIZE_KM=tr("Cell size of the raster (km)"),
+        )
+
+    def perform(self, job: Job) -> Results:
+        check_raster_name(job, p.OUTPUT)
+        given = job.catalog()
+        events, notes = with_magnitudes(given.catalog)
+        reach_km = job.number(REACH_KM) or usual_reach_km(events)
+        region, strays = mapped_region(events, reach_km)
+        if strays:
+            note = tr("{count:,} events lie far from the rest. They count, but are off the map.")
+            notes.append(note.format(count=strays))
+        for note in notes:
+            job.warn(note)
+        cell_km = job.number(CELL_KM) or round_cell_km(region, _CELLS_ACROSS)
+        grid = raster_grid(job, events, region, given.crs, cell_km)
+
+        ensemble = method.fit_ensemble(
+            events,
+            partitions=job.integer(PARTITIONS),
+            max_cells=job.integer(MAX_CELLS),
+            ensemble=job.integer(ENSEMBLE),
+            moves=job.integer(MOVES),
+            min_events=job.integer(MIN_EVENTS),
+            step=job.number(MAG_STEP) or None,
+            correction=job.number(MC_CORRECTION),
+            seed=job.integer(p.SEED),
+            executor=job.executor(),
+            progress=job.step(tr("Ranking partitions"), 0.85),
+        )
+        job.inform(ensemble.summary())
+        for note in ensemble.notes:
+            job.warn(note)
+        (job.inform if ensemble.varies else job.warn)(ensemble.verdict())
+
+        values = values_on(ensemble, grid, reach_km, job.step(tr("Mapping the ensemble"), 0.5))
+        job.inform(tr("The map reaches {km:g} km from the events.").format(km=reach_km))
+        bands = {
+            tr("Median b"): values.b,
+            tr("Interquartile range of b"): values.iqr,
+            tr("Completeness magnitude"): values.mc,
+            tr("Standard error of b"): values.error,
+        }
+        numbers = {
+            "B_VALUE": ensemble.b,
+            "B_ERROR": ensemble.error,
+            "MC": ensemble.mc,
+            "BIN_WIDTH": ensemble.binning.width,
+            "N_COMPLETE": int(ensemble.complete.sum()),
+            "N_ENSEMBLE": len(ensemble.search.members),
+        }
+        metadata = {name: f"{value:.7g}" for name, value in numbers.items()}
+        write_raster(job, p.OUTPUT, grid, bands, Style.B_VALUE, metadata)
+        if job.wants(p.REPORT):
+            drawing, notes = job.step(tr("Drawing the report"), 0.95), notes + ensemble.notes
+            page = b_value_report(ensemble, grid, values, notes, job.summary(), drawing)
+            job.write_text(p.REPORT, page)
+        return {**numbers, "CELL_SIZE_KM": cell_km}
+
+
+def _magnitude_parameters() -> list[p.Parameter]:
+    step = tr(
+        "What the magnitudes are rounded to. Finer steps than 0.1 are gathered in bins of about "
+        "0.1. The log tells what was detected."
+    )
+    correction = tr(
+        "Added to the fullest bin, which lies below the true completeness. It is left out where "
+        "the catalog was cut at a magnitude at which it is complete."
+    )
+    least = tr("A cell with fewer takes the b-value of the whole catalog.")
+    return [
+        p.number(MAG_STEP, tr("Magnitude step (0 = detect)"), step, 0, 0, 1),
+        p.number(MC_CORRECTION, tr("Correction of Mc"), correction, estimate.CORRECTION, 0, 2),
+        p.integer(
+            MIN_EVENTS, tr("Least complete events in a cell"), least, estimate.MIN_EVENTS, 10
+        ),
+    ]
+
+
+def _search_parameters() -> list[p.Parameter]:
+    cells = tr("The automatic number is one for 200 complete events, from 5 to 100.")
+    size = tr("How many of the best partitions make the map, if they beat a single b-value.")
+    moves = tr(
+        "How often to try moving, adding or removing a node of each. With 0 they stay as they "
+        "were drawn, as in the thesis, and anomalies come out fainter."
+    )
+    return [
+        p.integer(MAX_CELLS, tr("Most cells in a partition (0 = automatic)"), cells, 0, 0, 2000),
+        p.integer(ENSEMBLE, tr("Partitions in the ensemble"), size, method.ENSEMBLE, 1, 10_000),
+        p.integer(MOVES, tr("Trials to improve each partition"), moves, method.MOVES, 0, 100_000),
+    ]
+
+
+def _map_parameters() -> list[p.Parameter]:
+    reach = tr(
+        "Pixels farther than this from any event have no data. The automatic distance is 2% of "
+        "the catalog's width, or more if its events are sparse."
+    )
+    return [
+        p.number(REACH_KM, tr("Reach from the events (km; 0 = automatic)"), reach, 0, 0, 1000),
+        p.explained(
+            QgsProcessingParameterCrs(p.CRS, tr("CRS of the raster"), optional=True),
+            tr("A projected CRS. If not set, it is the catalog's own, or else the UTM zone."),
+        ),
+    ]
