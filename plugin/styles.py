@@ -21,12 +21,14 @@ from ..algorithms.language import tr
 from ..processing.fields import is_null
 from ..processing.table import Style, Styles
 from .comparison_styles import style_compared_network, style_consensus, style_mapped_traces
-from .raster_styles import style_forecast
+from .raster_styles import style_b_value, style_forecast
 from .styles_3d import show_events, show_planes
 from .symbols import LONG_AXIS, TOP, add_line, add_rule, fill, line, set_renderer
 
 DENSITY_COLOURS = ("#f2a93b", "#ec6b3c", "#c9355f", "#842681", "#2f1163")
 """From sparse to dense. They darken steadily, so they also read in grey."""
+_B_COLOURS = ("#8e0b25", "#d6402f", "#f39a5b", "#c9b98a", "#74b6d8", "#3579b8", "#1a3475")
+"""From low to high, as on a b-value map. The middle is dark enough for a thin line on white."""
 _GOLDEN_RATIO = (math.sqrt(5) - 1) / 2
 _HUES_IN_3D = 12
 _TRUSTED = "\"shape\" = 'plane'"
@@ -45,6 +47,30 @@ def style_network(layer: QgsVectorLayer) -> None:
     add_rule(root, hidden, tr("Background"), "\"kind\" = 'background'").setActive(False)
     set_renderer(layer, QgsRuleBasedRenderer(root), "\"shape\" <> 'diffuse'", '"density"')
     show_planes(layer)
+
+
+def style_fault_b_values(layer: QgsVectorLayer) -> None:
+    """Colour faults red where b is low and blue where it is high, the best known on top."""
+    root = QgsRuleBasedRenderer.Rule(None)
+    classes = _b_value_classes(layer)
+    for title, shape, symbol in (
+        (tr("Planes"), "plane", _plane_symbol),
+        (tr("Lines of events (dip unknown)"), "line", _elongated_symbol),
+        (tr("Diffuse"), "diffuse", lambda colour: fill(colour, 14, 200, 0.25, "dot")),
+    ):
+        group = add_rule(root, None, title, f"\"shape\" = '{shape}'")
+        for colour, (label, condition) in classes:
+            add_rule(group, symbol(colour), label, condition)
+    unknown = '"kind" = \'fault\' AND "b_value" IS NULL'
+    add_rule(root, fill("#808080", 6, 90, 0.15), tr("Too few events"), unknown)
+    order = "\"shape\" <> 'diffuse'", 'coalesce("b_events", 0)'
+    set_renderer(layer, QgsRuleBasedRenderer(root), *order)
+    # In 3-D, where they are opaque, diffuse kernels would hide the faults.
+    for rule in group.children():
+        rule.setActive(False)
+    show_planes(layer)
+    for rule in group.children():
+        rule.setActive(True)
 
 
 def style_traces(layer: QgsVectorLayer) -> None:
@@ -129,6 +155,8 @@ STYLES: Styles = {
     Style.GAIN: style_gain,
     Style.CONSENSUS: style_consensus,
     Style.CLUSTERED: style_clustered,
+    Style.FAULT_B: style_fault_b_values,
+    Style.B_VALUE: style_b_value,
 }
 
 
@@ -150,6 +178,20 @@ def _density_classes(layer: QgsVectorLayer) -> list[tuple[str, tuple[str, str]]]
     )
     picks = np.linspace(0, len(DENSITY_COLOURS) - 1, len(classes)).round().astype(int)
     return [(DENSITY_COLOURS[pick], entry) for pick, entry in zip(picks, classes)]
+
+
+def _b_value_classes(layer: QgsVectorLayer) -> list[tuple[str, tuple[str, str]]]:
+    """Return classes 0.1 wide about the median. Narrower ones would colour mere noise."""
+    values = sorted(_values(layer, "b_value"))
+    if not values:
+        return []
+    middle = max(round(float(np.median(values)), 1), 0.3)
+    text = [f"{middle + step:.2f}" for step in np.linspace(-0.25, 0.25, len(_B_COLOURS) - 1)]
+    classes = [(f"b < {text[0]}", f'"b_value" < {text[0]}')]
+    for low, high in zip(text, text[1:]):
+        classes.append((f"{low} ≤ b < {high}", f'"b_value" >= {low} AND "b_value" < {high}'))
+    classes.append((f"b ≥ {text[-1]}", f'"b_value" >= {text[-1]}'))
+    return list(zip(_B_COLOURS, classes))
 
 
 def _values(layer: QgsVectorLayer, name: str) -> set[float]:

@@ -1,0 +1,99 @@
+"""A b-value for each fault of a network, from the events that are assigned to it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..catalog.catalog import Catalog
+from ..language import tr
+from ..progress import Progress, silent
+from .estimate import CORRECTION, MIN_EVENTS, Binning, Estimate, detect_binning, estimate
+from .events import describe, with_magnitudes
+
+_SIGMAS = 3.0
+
+
+@dataclass(frozen=True, eq=False)
+class FaultBValues:
+    """One entry for each fault; NaN in all arrays for a fault with too few events."""
+
+    mc: np.ndarray
+    b: np.ndarray
+    error: np.ndarray
+    count: np.ndarray
+    """The events from `mc` up."""
+    together: Estimate
+    """Of the events of all faults."""
+    binning: Binning
+    warnings: list[str]
+
+    def summary(self) -> list[str]:
+        lines = [
+            tr("The magnitudes are {rounding}.").format(rounding=describe(self.binning)),
+            tr("Faults with enough complete events for a b-value: {count:,} of {total:,}.").format(
+                count=np.isfinite(self.b).sum(), total=len(self.b)
+            ),
+        ]
+        if np.isfinite(self.together.b):
+            line = tr("All faults together have b = {b:.2f} ± {error:.2f} from M {mc:g} up.")
+            lines.append(line.format(**vars(self.together)))
+        return lines
+
+
+def fault_b_values(
+    fault_ids: np.ndarray,
+    catalog: Catalog,
+    assigned: np.ndarray,
+    *,
+    min_events: int = MIN_EVENTS,
+    correction: float = CORRECTION,
+    step: float | None = None,
+    progress: Progress = silent,
+) -> FaultBValues:
+    """Estimate for each of `fault_ids`. `assigned` is the fault of each row, or 0 for none.
+
+    An event located as a mixture counts once, on the fault of its heaviest part. The rounding of
+    the magnitudes, unless `step` gives it, is found from the whole catalog.
+    """
+    events, warnings = with_magnitudes(replace(catalog, row=np.arange(len(catalog))))
+    binning = Binning.given(step, events.mag) if step else detect_binning(events.mag)
+    fault = assigned[events.row]
+    pooled = events.mag[fault > 0]
+    bins, counts = np.unique(binning.index(pooled), return_counts=True)
+    values, most = np.full((len(fault_ids), 4), np.nan), 0
+    for index, fault_id in enumerate(fault_ids):
+        progress(index / len(fault_ids))
+        mags = events.mag[fault == fault_id]
+        if not len(mags):
+            continue
+        lift = binning.width * _lift(binning.index(mags), bins[counts.argmax()])
+        found = estimate(mags, binning, correction + lift, min_events)
+        most = max(most, found.count)
+        if np.isfinite(found.b):
+            values[index] = found.mc, found.b, found.error, found.count
+    if np.isnan(values).all():
+        warnings.append(
+            tr(
+                "No fault has a b-value. That needs {least:,} complete events of differing "
+                "magnitudes, and the most on one fault is {most:,}. Use a longer catalog, or "
+                "lower MIN_EVENTS."
+            ).format(least=min_events, most=most)
+        )
+    mc, b, error, count = values.T
+    together = estimate(pooled, binning, correction, min_events)
+    return FaultBValues(mc, b, error, count, together, binning, warnings)
+
+
+def _lift(bins: np.ndarray, usual: int) -> int:
+    """Return how far to raise a fault's fullest bin: to the `usual` one, unless clearly fuller.
+
+    The fullest bin of a few events is often too low by chance, which lowers b and lets the fault
+    pass for one with enough events.
+    """
+    levels, counts = np.unique(bins, return_counts=True)
+    own, there = counts.max(), np.count_nonzero(bins == usual)
+    if own - there > _SIGMAS * np.sqrt(own + there):
+        return 0
+    return max(int(usual - levels[counts.argmax()]), 0)
