@@ -9,8 +9,9 @@ from qgis.PyQt import sip
 from ..algorithms.catalog.frame import Frame
 from ..algorithms.catalog.projection import crs_kind
 from ..algorithms.errors import FaultNetError
+from ..algorithms.forecast.grid import in_batches
 from ..algorithms.language import tr
-from ..algorithms.progress import Progress, silent
+from ..algorithms.progress import Progress, silent, span
 from .catalog_parameters import crs_text
 from .job import Job
 
@@ -56,7 +57,10 @@ class RasterBand:
     def at(self, xy_km: np.ndarray, progress: Progress = silent) -> np.ndarray:
         """Return the values of the pixels that hold (N, 2) points; NaN for no data or no pixel."""
         frame, extent = self._frame, self._provider.extent()
-        xy = xy_km / frame.map_unit_km if frame.is_local else frame.to_crs(xy_km, self._crs)
+        if frame.is_local:
+            xy = xy_km / frame.map_unit_km
+        else:
+            xy = in_batches(lambda km: frame.to_crs(km, self._crs), xy_km, span(progress, 0, 0.5))
         corner = np.array([extent.xMinimum(), extent.yMaximum()])
         step = np.array([extent.width(), -extent.height()]) / self._size
         offset = np.where(np.isfinite(xy), xy, np.nan) - corner
@@ -68,7 +72,7 @@ class RasterBand:
         tile = pixel[:, 0] // _TILE * self._size[1] + pixel[:, 1] // _TILE
         values, tiles = np.full(len(xy), np.nan), np.unique(tile)
         for number, key in enumerate(tiles):
-            progress(number / len(tiles))
+            progress(0.5 + 0.5 * number / len(tiles))
             some = tile == key
             first, end = pixel[some].min(axis=0), pixel[some].max(axis=0) + 1
             window = QgsRectangle(

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Callable
 
 import numpy as np
 
@@ -12,10 +13,12 @@ from ..catalog.frame import Frame
 from ..catalog.projection import WGS84
 from ..errors import FaultNetError
 from ..language import tr
+from ..progress import Progress, silent
 from .polygons import densify, inside, rings
 from .volume import Volume
 
 MOST_CELLS = 4_000_000
+_BATCH = 200_000
 _SLIVER = 1e-3
 """A volume that reaches no farther than this into a cell, in cells, is held to miss it."""
 
@@ -73,13 +76,21 @@ class Grid:
     @cached_property
     def corners(self) -> np.ndarray:
         """(rows + 1, columns + 1, 2) km."""
+        return self._project(silent)
+
+    def prepare(self, progress: Progress) -> None:
+        """Find `corners` now, with progress: on a large grid that takes seconds."""
+        vars(self)["corners"] = self._project(progress)
+
+    def _project(self, progress: Progress) -> np.ndarray:
         index = np.stack(np.meshgrid(np.arange(self.columns + 1), np.arange(self.rows + 1)), -1)
         xy = index * self.size + (self.west, self.south)
         if self.frame.is_local:
             return xy * self.frame.map_unit_km
         if self.crs == WGS84:
             xy[..., 1] = np.clip(xy[..., 1], -90, 90)
-        return self.frame.from_crs(xy, self.crs)
+        flat = in_batches(lambda some: self.frame.from_crs(some, self.crs), xy, progress)
+        return flat.reshape(xy.shape)
 
     def within(self, east: float = 0.5, north: float = 0.5) -> np.ndarray:
         """Return the (rows, columns, 2) km of one place in every cell; by default its centre."""
@@ -104,6 +115,18 @@ class Grid:
             column, row = np.clip(edge, 0, (self.columns - 1, self.rows - 1)).astype(int).T
             touched[row, column] = True
         return touched
+
+
+def in_batches(
+    project: Callable[[np.ndarray], np.ndarray], xy: np.ndarray, progress: Progress
+) -> np.ndarray:
+    """Return (..., 2) points projected, as (N, 2), with a chance to cancel between batches."""
+    flat = xy.reshape(-1, 2)
+    projected = np.empty(flat.shape)
+    for first in range(0, len(flat), _BATCH):
+        progress(first / len(flat))
+        projected[first : first + _BATCH] = project(flat[first : first + _BATCH])
+    return projected
 
 
 def round_cell_km(volume: Volume, across: int = 1000) -> float:

@@ -16,8 +16,8 @@ from ..bvalue.estimate import without_placeholders
 from ..catalog.catalog import Catalog
 from ..errors import FaultNetError
 from ..language import tr
-from ..progress import Progress, silent
-from .grid import Grid
+from ..progress import Progress, silent, span
+from .grid import Grid, in_batches
 from .volume import Volume
 
 LEAST_B, MOST_B = 0.1, 5.0
@@ -39,13 +39,13 @@ class LocalB:
     """A spatial model is taken to be the map of the events from this magnitude up."""
 
     def ratios(self, edges: np.ndarray, progress: Progress = silent) -> Iterator[np.ndarray]:
-        """Yield, bin by bin, each cell's events in the bin for one of `reference_mag` or more."""
+        """Yield, for equal bins, each cell's events in the bin for one from `reference_mag` up."""
         above = 10.0 ** (-self.b * (edges[0] - self.reference_mag))
-        for number, width in enumerate(np.diff(edges)[:-1]):
+        passing = 10.0 ** (-self.b * (edges[1] - edges[0]))
+        for number in range(len(edges) - 2):
             progress(number / len(edges))
-            beyond = above * 10.0 ** (-self.b * width)
-            yield above - beyond
-            above = beyond
+            yield above * (1 - passing)
+            above = above * passing
         yield above
 
     def map(
@@ -72,14 +72,15 @@ class LocalB:
         cluster in its corner keeps its own b-value. If it holds none, its own centre counts.
         """
         size, used = other.b.size, np.isfinite(shares)
-        column, row = np.floor(other.grid.index(self.grid.within()[used])).T
+        index = in_batches(other.grid.index, self.grid.within()[used], span(progress, 0, 0.5))
+        column, row = np.floor(index).T
         held = (column >= 0) & (column < other.grid.columns) & (row >= 0) & (row < other.grid.rows)
         cell = (row * other.grid.columns + column)[held].astype(np.intp)
         used[used] = held
         weight = shares[used]
         total = np.bincount(cell, weight, size)
         factors = np.empty((*other.b.shape, len(law)))
-        pairs = zip(self.ratios(edges, progress), other.ratios(edges))
+        pairs = zip(self.ratios(edges, span(progress, 0.5, 1)), other.ratios(edges))
         for number, (fine, at_centre) in enumerate(pairs):
             mixed = np.bincount(cell, weight * fine[used], size)
             ratio = np.divide(mixed, total, out=at_centre.flatten(), where=total > 0)

@@ -105,6 +105,8 @@ class ForecastMap(Algorithm):
             expected = import_values.number(job, m.EXPECTED) or years * yearly_rate(
                 training, volume, edges[0], b_value, years, job.inform, job.warn, corner
             )
+        for each in grids:
+            each.prepare(job.step(tr("Laying out the cells"), 0.03))
         local = m.read_local_b(job, training, volume, grids) if m.has_b_raster(job) else []
 
         name = job.choice(MODEL, _MODELS)

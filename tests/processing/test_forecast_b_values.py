@@ -198,3 +198,20 @@ def test_a_raster_across_the_antimeridian(tmp_path):
     )
     rates = {(line[0], line[2]): line[8] for line in np.loadtxt(result["CSEP"])}
     assert rates[179.9, -20] / rates[-180, -20] == pytest.approx(10, rel=1e-3)
+
+
+def test_a_b_value_map_recovers_where_the_large_events_are(inputs, tmp_path):
+    rng, count = np.random.default_rng(0), 8000
+    lon, lat = rng.uniform([-117.4, 34.7], [-116.6, 35.3], (count, 2)).T
+    mag = np.round(2.95 + rng.exponential(1 / (np.where(lon < -117, 0.8, 1.3) * np.log(10))), 1)
+    table = zip(lon, lat, rng.uniform(2, 14, count), mag)
+    path, log = write_csv(tmp_path / "c.csv", "longitude,latitude,depth,mag", table), Log()
+    source = run("bvaluemap", INPUT=path, PARTITIONS=200, ENSEMBLE=10, CELL_KM=2)["OUTPUT"]
+    settings = {**inputs, "TRAINING": path, "REFERENCE_MAG": None, "MAX_MAG": 4.95}
+    result = run("forecastmap", log, B_RASTER=source, **settings)
+    # The truth is 10^(0.5 × 2), and the standard error of that exponent 0.05.
+    exponent = np.log10(contrast(result, np.array([[-117.2, 35], [-116.8, 35]])))
+    assert exponent == pytest.approx(1, abs=0.15)
+    assert "events of M ≥ 2.95" in log.text and "Median b" in log.text
+    for number in (2, 4):
+        assert "B_BAND" in refusal("forecastmap", B_RASTER=source, B_BAND=number, **settings)
