@@ -1,0 +1,140 @@
+"""Turns a catalog into distinct points of equal mass, which is what fixed-mass spheres count."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..catalog.catalog import Catalog
+from ..catalog.mixtures import event_counts, event_numbers
+from ..errors import FaultNetError
+from ..language import tr
+from ..network.preparation import select
+from ..network.resolution import variance_floor
+
+LEAST_EVENTS = 200
+_MOST_POINTS = 200_000
+"""Weights are split into no more points than this, unless there are more events."""
+_FIXED_SHARE = 0.1
+_WIDEST_KM = 2000.0
+
+
+@dataclass(frozen=True, eq=False)
+class Points:
+    xyz: np.ndarray
+    """(N, 3) km, or (N, 2) for epicenters."""
+    weight: float
+    """The weight that each point stands for; 1 without weights."""
+    pile: int
+    """The most points at one place. Lighter spheres measure only how they were jittered."""
+    notes: list[str]
+    warnings: list[str]
+
+
+def mass_points(catalog: Catalog, epicenters: bool, use_weights: bool, seed: int) -> Points:
+    """Return the points to cover. They do not depend on the order of the rows."""
+    used, notes = select(catalog, use_weights)
+    # `select` scales the weights, and masses are to be in the catalog's own.
+    used = catalog.take(catalog.weight > 0) if use_weights else used
+    located = used.hypocenters * [1, 1, not epicenters]
+    places, place = np.unique(located, axis=0, return_inverse=True)
+    place = place.ravel()
+    _check_count(len(used), len(places))
+
+    rng = np.random.default_rng([seed, 0])
+    rows, unit = _equal_shares(used, place, rng)
+    count = len(rows)
+
+    half_step = np.sqrt(variance_floor(places))[:, [0, 0, 1]]
+    xyz = located[rows] + half_step[place[rows]] * rng.uniform(-1, 1, (count, 3))
+    copies = np.flatnonzero(np.diff(rows) == 0) + 1
+    errors = np.zeros((count, 3))
+    errors[copies] = _location_errors(used.covariance[rows[copies]], rng)
+    xyz += errors
+    pile = int(np.bincount(place[rows[~errors[:, :2].any(axis=1)]]).max())
+
+    if len(copies) or not np.isclose(unit, 1):
+        note = tr(
+            "The weights are split into {count:,} points of weight {unit:.4g}. Those of one row "
+            "are spread by its location error, or else within the coordinates' step."
+        )
+        notes.append(note.format(count=count, unit=unit))
+    if len(places) < len(used):
+        note = tr(
+            "{count:,} events repeat the position of another. All are kept, and spread within the "
+            "coordinates' step."
+        )
+        notes.append(note.format(count=len(used) - len(places)))
+    warnings = [] if epicenters else _depth_warnings(located[:, 2])
+    if not use_weights and (event_counts(catalog) > 1).any():
+        warnings.append(
+            tr(
+                "The catalog is condensed or thinned, so without its weights (USE_WEIGHTS) the "
+                "dimensions are those of its rows, not of the seismicity."
+            )
+        )
+    if not catalog.frame.is_local and np.hypot(*places[:, :2].T).max() > _WIDEST_KM:
+        warning = tr(
+            "Events lie over {limit:,.0f} km from the catalog's centre, where the flat working "
+            "frame distorts distances. Measure one region at a time."
+        )
+        warnings.append(warning.format(limit=_WIDEST_KM))
+    return Points(xyz[:, :2] if epicenters else xyz, unit, pile, notes, warnings)
+
+
+def _equal_shares(
+    catalog: Catalog, place: np.ndarray, rng: np.random.Generator
+) -> tuple[np.ndarray, float]:
+    """Return a row for each point, and a point's weight. A row gets its share, rounded at random.
+
+    The parts of a mixture are dealt to one after another, so together they get one point.
+    """
+    weight, event = catalog.weight, event_numbers(catalog)
+    first = np.full(event.max() + 1, len(place))
+    np.minimum.at(first, event, place)
+    variance = np.trace(catalog.covariance, axis1=1, axis2=2)
+    order = np.lexsort([variance, weight, place, first[event]])
+    count = max(len(first), round(min(weight.sum() / max(weight.min(), 1), _MOST_POINTS)))
+    unit = float(weight.sum() / count)
+    marks = (np.arange(count) + rng.uniform(0.001, 0.999)) * unit
+    return order[np.searchsorted(np.cumsum(weight[order]), marks).clip(max=len(order) - 1)], unit
+
+
+def _check_count(events: int, places: int) -> None:
+    if events < LEAST_EVENTS:
+        raise FaultNetError(
+            tr(
+                "The catalog has {count} events with a location, and a multifractal spectrum "
+                "needs at least {least}, and better thousands. Widen the selection or the filters."
+            ).format(count=events, least=LEAST_EVENTS)
+        )
+    if places < LEAST_EVENTS:
+        raise FaultNetError(
+            tr(
+                "The {count:,} events lie at only {distinct} distinct point(s), and a multifractal "
+                "spectrum needs at least {least}. Check the coordinate columns and their rounding."
+            ).format(count=events, distinct=places, least=LEAST_EVENTS)
+        )
+
+
+def _location_errors(covariance: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Return (N, 3) one draw from each covariance, with 0 for what is unknown."""
+    variance, axes = np.linalg.eigh(np.where(np.isfinite(covariance), covariance, 0))
+    draws = np.sqrt(np.maximum(variance, 0)) * rng.standard_normal(variance.shape)
+    return np.einsum("nij,nj->ni", axes, draws)
+
+
+def _depth_warnings(depth_km: np.ndarray) -> list[str]:
+    depths, counts = np.unique(depth_km, return_counts=True)
+    if len(depths) == 1:
+        warning = tr("All depths are {depth:g} km, so the dimensions are those of the epicenters.")
+    elif counts.max() >= _FIXED_SHARE * len(depth_km):
+        warning = tr(
+            "{count:,} events have a depth of exactly {depth:g} km, which looks fixed or rounded. "
+            "They are spread over the depths around it, which can raise the dimensions. Leave "
+            "fixed depths out, or measure epicenters (POSITIONS)."
+        )
+    else:
+        return []
+    return [warning.format(count=counts.max(), depth=depths[counts.argmax()] + 0.0)]
