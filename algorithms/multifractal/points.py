@@ -12,6 +12,7 @@ from ..errors import FaultNetError
 from ..language import tr
 from ..network.preparation import select
 from ..network.resolution import variance_floor
+from ..progress import Progress, silent
 
 LEAST_EVENTS = 200
 _MOST_POINTS = 200_000
@@ -32,22 +33,27 @@ class Points:
     warnings: list[str]
 
 
-def mass_points(catalog: Catalog, epicenters: bool, use_weights: bool, seed: int) -> Points:
+def mass_points(
+    catalog: Catalog, epicenters: bool, use_weights: bool, seed: int, progress: Progress = silent
+) -> Points:
     """Return the points to cover. They do not depend on the order of the rows."""
     used, notes = select(catalog, use_weights)
     # `select` scales the weights, and masses are to be in the catalog's own.
     used = catalog.take(catalog.weight > 0) if use_weights else used
     located = used.hypocenters * [1, 1, not epicenters]
-    places, place = np.unique(located, axis=0, return_inverse=True)
-    place = place.ravel()
+    progress(0.1)
+    places, place = _distinct(located)
+    progress(0.3)
     _check_count(len(used), len(places))
 
     rng = np.random.default_rng([seed, 0])
     rows, unit = _equal_shares(used, place, rng)
     count = len(rows)
+    progress(0.5)
 
     half_step = np.sqrt(variance_floor(places))[:, [0, 0, 1]]
     xyz = located[rows] + half_step[place[rows]] * rng.uniform(-1, 1, (count, 3))
+    progress(0.9)
     copies = np.flatnonzero(np.diff(rows) == 0) + 1
     errors = np.zeros((count, 3))
     errors[copies] = _location_errors(used.covariance[rows[copies]], rng)
@@ -81,6 +87,15 @@ def mass_points(catalog: Catalog, epicenters: bool, use_weights: bool, seed: int
         )
         warnings.append(warning.format(limit=_WIDEST_KM))
     return Points(xyz[:, :2] if epicenters else xyz, unit, pile, notes, warnings)
+
+
+def _distinct(located: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the sorted distinct positions, and which each row has. `np.unique` is far slower."""
+    order = np.lexsort(located.T[::-1])
+    new = (np.diff(located[order], axis=0, prepend=np.nan) != 0).any(axis=1)
+    place = np.empty(len(order), int)
+    place[order] = np.cumsum(new) - 1
+    return located[order[new]], place
 
 
 def _equal_shares(

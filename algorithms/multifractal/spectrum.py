@@ -79,9 +79,9 @@ def multifractal(
 ) -> Spectrum:
     """Measure D_q by the barycentric fixed-mass method (Kamer 2015, sections 4.3 and 5.5.3)."""
     q, limits = orders() if q is None else q, limits or Limits()
-    points = mass_points(catalog, epicenters, use_weights, seed)
+    points = mass_points(catalog, epicenters, use_weights, seed, span(progress, 0, 0.02))
     tau = exponents(np.append(q, [MIN_Q, MAX_Q]))
-    curves = moment_curves(points.xyz, tau, repeats, seed, span(progress, 0, 0.98), executor)
+    curves = moment_curves(points.xyz, tau, repeats, seed, span(progress, 0.02, 0.98), executor)
     usable = usable_masses(curves, points, limits)
     ranges = []
     for part in [usable] if limits.given else scaling_ranges(curves, usable):

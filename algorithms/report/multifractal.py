@@ -47,7 +47,7 @@ def multifractal_report(
     spectrum: Spectrum, parameters: dict[str, str], progress: Progress = silent
 ) -> str:
     """Return a self-contained HTML page on the spectrum."""
-    drawn = []
+    drawn: list[Html] = []
     for draw in (_spectra, _moment_curves, _local_dimensions, _coverage):
         progress(len(drawn) / 4)
         drawn.append(draw(spectrum))
@@ -140,10 +140,12 @@ def _mass_chart(spectrum: Spectrum, width: float, height: float, y_label: str) -
 
 def _moment_curves(spectrum: Spectrum) -> Html:
     from matplotlib.cm import viridis
+    from matplotlib.ticker import LogLocator
 
     unit, scale = length_unit(spectrum)
     axes = _mass_chart(spectrum, FULL_WIDTH, 5, tr("Mean radius ({unit})").format(unit=unit))
     logarithmic(axes, "y")
+    axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5), numticks=99))
     curves = spectrum.curves
     mass = curves.mass * spectrum.points.weight
     radius = scale * np.exp([curves.at(tau) for tau in _DRAWN_TAU])

@@ -9,9 +9,9 @@ import time
 from pathlib import Path
 
 import numpy as np
-from _common import header, peak_gb, row, southern_california
 
 from faultnet.tests.algorithms.multifractal import measures
+from faultnet.tests.benchmarks._common import header, peak_gb, row, southern_california
 from faultnet.tests.headless import start_qgis
 from faultnet.tests.processing.running import geographic_csv, rows, run, write_csv
 
@@ -42,7 +42,7 @@ def accuracy(folder):
 
     sierpinski = measures.equation_4_4(Q)
     sets = {
-        "Sierpinski, filled cells": (measures.sierpinski_grid, sierpinski, 0.1),
+        "Sierpinski, 4ⁿ points in cells": (measures.sierpinski_grid, sierpinski, 0.1),
         "Sierpinski, random draws": (measures.sierpinski, sierpinski, 0.1),
     }
     for d, name in enumerate(["line", "plane", "cube"], 1):
