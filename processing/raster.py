@@ -101,7 +101,12 @@ def _store_style(path: Path, apply: Callable[[QgsMapLayer], None]) -> None:
     """Save the look beside the file, where QGIS finds it whenever the raster is opened."""
     options = QgsRasterLayer.LayerOptions(False)
     options.skipCrsValidation = True
-    layer, document = QgsRasterLayer(str(path), "", "gdal", options), QDomDocument()
+    # QGIS stretches the bands as it opens them, and GDAL complains of one with a single value.
+    gdal.PushErrorHandler("CPLQuietErrorHandler")
+    try:
+        layer, document = QgsRasterLayer(str(path), "", "gdal", options), QDomDocument()
+    finally:
+        gdal.PopErrorHandler()
     try:
         apply(layer)
         layer.exportNamedStyle(document, categories=QgsMapLayer.StyleCategory.Symbology)

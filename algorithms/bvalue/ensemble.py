@@ -63,15 +63,22 @@ class Ensemble:
     def varies(self) -> bool:
         return bool(self.search.members)
 
+    @property
+    def plain_b(self) -> float:
+        """The b-value from `mc` up, which is too low if the completeness varies."""
+        above = self.binning.index(self.events.mag) - self.binning.index(np.array(self.mc))
+        return float(b_value(self.binning.width * above[above >= 0].mean(), self.binning.width))
+
     def summary(self) -> str:
         return tr(
             "Magnitudes are {binning}, and are counted in bins of {width:g}. The catalog's Mc is "
-            "{mc:g}. {complete:,} of {total:,} events reach the Mc of their surroundings, and give "
-            "b = {b:.3f} ± {error:.3f}."
+            "{mc:g}, which gives b = {plain:.3f}. {complete:,} of {total:,} events also reach "
+            "the Mc of their surroundings, and give b = {b:.3f} ± {error:.3f}."
         ).format(
             binning=describe(self.binning),
             width=self.binning.width,
             mc=round(self.mc, 3),
+            plain=self.plain_b,
             complete=self.complete.sum(),
             total=len(self.events),
             b=self.b,
@@ -85,11 +92,10 @@ class Ensemble:
                 "in space. The map shows b = {b:.2f} everywhere."
             ).format(b=self.b)
         return tr(
-            "{better:,} of {total:,} random partitions beat a single b-value. The map is the "
-            "median of {members:,} partitions, of which the best has {cells} cells."
+            "The map is the median of {members:,} partitions that beat a single b-value. The best "
+            "has {cells} cells, and its BIC is lower by {margin:.1f}; under 3 is weak evidence."
         ).format(
-            better=np.sum(self.search.bic < 0),
-            total=len(self.search.bic),
+            margin=-self.search.member_bic[0],
             members=len(self.members),
             cells=len(self.members[0].b),
         )
@@ -146,7 +152,9 @@ def fit_ensemble(
         threads = threads_only(executor)
         found = search(sample, partitions, most, ensemble, moves, random, threads, rest)
     else:
-        notes.append(tr("There are too few complete events or epicenters to try two cells."))
+        notes.append(
+            tr("The complete events, their epicenters or MAX_CELLS are too few for two cells.")
+        )
 
     single = Member(sites[:1], b.reshape(1), error.reshape(1), np.zeros(1))
     members = [_member(sample, nodes, binning.width) for nodes in found.members] or [single]

@@ -35,7 +35,7 @@ class Values:
 
 def values_at(ensemble: Ensemble, xy: np.ndarray, progress: Progress = silent) -> Values:
     """Return the values at (N, 2) km."""
-    members, tree = ensemble.members, cKDTree(ensemble.events.hypocenters[:, :2])
+    members, (tree, event) = ensemble.members, _tree(ensemble.events)
     values = np.empty((4, len(xy)))
     step = max(_VALUES // max(len(members), 20), 1)
     for start in range(0, len(xy), step):
@@ -47,7 +47,7 @@ def values_at(ensemble: Ensemble, xy: np.ndarray, progress: Progress = silent) -
             votes[:, number] = member.b[cell], member.raised[cell], member.error[cell]
         low, median, high = np.quantile(votes[0], [0.25, 0.5, 0.75], axis=0)
         raised, error = np.median(votes[1:], axis=1)
-        mc = ensemble.local_mc[tree.query(some)[1]] + raised
+        mc = ensemble.local_mc[event[tree.query(some)[1]]] + raised
         values[:, start : start + step] = median, high - low, mc, error
     return Values(*values)
 
@@ -57,7 +57,7 @@ def values_on(
 ) -> Values:
     """Return the values in the cells that hold an event or lie within `reach_km` of one."""
     xy, centres = ensemble.events.hypocenters[:, :2], grid.within()
-    tree, near = cKDTree(xy), np.empty((grid.rows, grid.columns), dtype=bool)
+    tree, near = _tree(ensemble.events)[0], np.empty((grid.rows, grid.columns), dtype=bool)
     for row in range(grid.rows):
         progress(0.2 * row / grid.rows)
         near[row] = np.isfinite(tree.query(centres[row], distance_upper_bound=reach_km)[0])
@@ -72,8 +72,9 @@ def values_on(
 
 def usual_reach_km(events: Catalog) -> float:
     """Return a distance that closes the gaps among most events: at least 2% of their width."""
-    xy = events.hypocenters[:, :2]
-    gaps = cKDTree(xy).query(xy[:: len(xy) // 5000 + 1], [min(_NEIGHBOUR, len(xy))])[0]
+    tree = _tree(events)[0]
+    xy = tree.data
+    gaps = tree.query(xy[:: len(xy) // 5000 + 1], [min(_NEIGHBOUR, len(xy))])[0]
     return float(f"{max(0.02 * span_km(xy), np.quantile(gaps, 0.9)) or 1.0:.2g}")
 
 
@@ -88,3 +89,10 @@ def mapped_region(events: Catalog, reach_km: float) -> tuple[Volume, int]:
     kept = xy[((xy >= low - width) & (xy <= high + width)).all(axis=1)]
     outline = box(*(kept.min(axis=0) - reach_km), *(kept.max(axis=0) + reach_km))
     return Volume(outline, 0.0, 1.0, events.frame), len(xy) - len(kept)
+
+
+def _tree(events: Catalog) -> tuple[cKDTree, np.ndarray]:
+    """Return a tree of the distinct epicenters, since repeats slow it, and an event at each."""
+    x, y, _ = events.hypocenters.T
+    event = np.unique(x + 1j * y, return_index=True)[1]
+    return cKDTree(events.hypocenters[event, :2]), event

@@ -13,6 +13,7 @@ from .partitions import Partition, Sample
 
 _BATCH = 100
 _ROUNDS = 5
+_FAMILY = 10
 _FIRST_PENALTY = 0.3
 """The share of the penalty in the first round. It is whole in the last two."""
 
@@ -66,13 +67,26 @@ def search(
     found = [(float(bic[i]), drawn(i)) for i in np.argsort(bic, kind="stable")[:ensemble].tolist()]
     rest = span(progress, share, 1)
     for turn in range(_ROUNDS if moves else 0):
-        # After the first round, each of the better half goes on twice.
-        tasks = [(turn, i, found[i // 2 if turn else i][1]) for i in range(len(found))]
+        tasks = [(turn, i, nodes) for i, (_, nodes) in enumerate(found)]
         report = span(rest, turn / _ROUNDS, (turn + 1) / _ROUNDS)
-        found = sorted(run_tasks(improve, tasks, executor, report), key=lambda member: member[0])
-    found = [member for member in found if member[0] < 0]
+        found = run_tasks(improve, tasks, executor, report)
+        if turn < _ROUNDS - 1:
+            found = _survivors(found)
+    found = sorted((member for member in found if member[0] < 0), key=lambda member: member[0])
     progress(1.0)
     return Search(cells, bic, [nodes for _, nodes in found], np.array([s for s, _ in found]))
+
+
+def _survivors(found: list[tuple[float, np.ndarray]]) -> list[tuple[float, np.ndarray]]:
+    """Let the better half of each family go on twice.
+
+    Families never mix, or all would descend from one partition and agree where the data do not.
+    """
+    families, survivors = max(len(found) // _FAMILY, 1), list(found)
+    for first in range(families):
+        family = sorted(found[first::families], key=lambda member: member[0])
+        survivors[first::families] = [family[i // 2] for i in range(len(family))]
+    return survivors
 
 
 def _improved(

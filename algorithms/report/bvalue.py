@@ -55,7 +55,8 @@ def b_value_report(
     median = draw(0, values.b, ramp, colour_range(values.b), tr("Median b"), caption, FULL_WIDTH)
     caption = tr("High where the partitions disagree, as at the edge of an anomaly.")
     limits, label = (0.0, top(values.iqr, 0.1)), tr("Interquartile range of b")
-    spread = draw(0.25, values.iqr, "Purples", limits, label, caption, HALF_WIDTH)
+    ramp = LinearSegmentedColormap.from_list("iqr", ("#dcdfe6", "#8c7bbf", "#2f1163"))
+    spread = draw(0.25, values.iqr, ramp, limits, label, caption, HALF_WIDTH)
     caption = tr("If b follows this pattern, suspect the network before the Earth.")
     limits, label = (ensemble.mc, top(values.mc, ensemble.mc + 0.5)), tr("Completeness magnitude")
     completeness = draw(0.45, values.mc, "viridis", limits, label, caption, HALF_WIDTH)
@@ -71,6 +72,7 @@ def b_value_report(
         tr("Magnitudes"): describe(ensemble.binning),
         tr("Width of a magnitude bin"): f"{ensemble.binning.width:g}",
         tr("The catalog's Mc"): number(ensemble.mc, 2),
+        tr("b from that Mc up"): number(ensemble.plain_b, 3),
         tr("Events that reach the Mc of their surroundings"): number(ensemble.complete.sum()),
         tr("Their single b-value"): f"{number(ensemble.b, 3)} ± {number(ensemble.error, 3)}",
         tr("b in the map, 5% to 95%"): f"{number(low, 2)} – {number(high, 2)}",
@@ -83,9 +85,10 @@ def b_value_report(
     return page(
         tr("b-value map"),
         paragraph(ensemble.verdict()),
-        section(tr("Summary"), side_by_side(facts(summary), law)),
+        section(tr("Summary"), facts(summary)),
         section(tr("Notes"), bullets(notes)),
         section(tr("Maps"), median, side_by_side(spread, completeness)),
+        section(tr("Magnitudes"), law),
         section(tr("Ranking of the partitions"), ranking),
         section(tr("Parameters"), facts(parameters)),
         section(tr("Method"), paragraph(method)),
@@ -128,7 +131,7 @@ def _frequencies(ensemble: Ensemble) -> Html:
     bins = binning.index(ensemble.events.mag)
     counts = np.bincount(bins - bins.min())
     mags = binning.magnitude(bins.min() + np.arange(len(counts)))
-    figure = new_figure(HALF_WIDTH, 3.6)
+    figure = new_figure(0.7 * FULL_WIDTH, 4.0)
     axes = chart(figure, tr("Magnitude"), tr("Events"))
     held, cumulative = counts > 0, np.cumsum(counts[::-1])[::-1]
     axes.plot(mags[held], cumulative[held], "s", color=BLUE, ms=3, label=literal(tr("At or above")))

@@ -94,7 +94,7 @@ class BValueMap(Algorithm):
         reach_km = job.number(REACH_KM) or usual_reach_km(events)
         region, strays = mapped_region(events, reach_km)
         if strays:
-            note = tr("{count:,} events lie far from the rest. They count, but are off the map.")
+            note = tr("Events far from the rest, which count but are off the map: {count:,}.")
             notes.append(note.format(count=strays))
         for note in notes:
             job.warn(note)
@@ -116,7 +116,9 @@ class BValueMap(Algorithm):
         )
         job.inform(ensemble.summary())
         for note in ensemble.notes:
-            job.warn(note)
+            if note not in notes:
+                notes.append(note)
+                job.warn(note)
         (job.inform if ensemble.varies else job.warn)(ensemble.verdict())
 
         values = values_on(ensemble, grid, reach_km, job.step(tr("Mapping the ensemble"), 0.5))
@@ -138,7 +140,7 @@ class BValueMap(Algorithm):
         metadata = {name: f"{value:.7g}" for name, value in numbers.items()}
         write_raster(job, p.OUTPUT, grid, bands, Style.B_VALUE, metadata)
         if job.wants(p.REPORT):
-            drawing, notes = job.step(tr("Drawing the report"), 0.95), notes + ensemble.notes
+            drawing = job.step(tr("Drawing the report"), 0.95)
             page = b_value_report(ensemble, grid, values, notes, job.summary(), drawing)
             job.write_text(p.REPORT, page)
         return {**numbers, "CELL_SIZE_KM": cell_km}

@@ -1,4 +1,4 @@
-"""The b-value map: its time on 50,000 real events. With `accuracy [catalogs]`, synthetic tests."""
+"""The b-value map: its time on 50,000 real events. With `accuracy [rows]`, synthetic tests."""
 
 import os
 import sys
@@ -38,18 +38,19 @@ def speed():
         row(name, ensemble.complete.sum(), threads, *seconds, f"{peak_gb():.2f}", spread)
 
 
-def accuracy(count):
+def accuracy(rows, count=16):
     def varying(seed):
         shape = list(fields.COMPLETENESS)[seed % 3]
         return fields.incomplete(seed, shape, blur=0.2 * (seed % 2), even=seed // 6 % 2)
 
     header("catalog", "runs", "b varies", "both within 0.1", "median inside", "median outside")
-    for name, make, truth, options in (
+    cases = (
         ("anomaly", fields.anomaly, 0.75, {}),
         ("one b", lambda seed: fields.anomaly(seed, 1.0), 1, {}),
         ("one b, varying Mc", varying, 1, {}),
         ("anomaly, MOVES=0", fields.anomaly, 0.75, {"moves": 0}),
-    ):
+    )
+    for name, make, truth, options in [cases[int(number)] for number in rows] or cases:
         found = []
         for seed in range(100, 100 + count):
             catalog = make(seed)
@@ -64,6 +65,6 @@ def accuracy(count):
 
 if __name__ == "__main__":
     if sys.argv[1:2] == ["accuracy"]:
-        accuracy(int(sys.argv[2]) if len(sys.argv) > 2 else 20)
+        accuracy(sys.argv[2:])
     else:
         speed()

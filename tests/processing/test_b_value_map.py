@@ -80,7 +80,7 @@ def test_what_is_left_out_is_counted(tmp_path):
     log, xy = Log(), np.vstack([XY[:-2], [[5000, 0], [0, -9000]]])
     path = table(tmp_path, xy, [""] * 7 + [-9.99] * 4 + [0.0] * 300 + MAGS[311:].tolist())
     result = run("bvaluemap", log, INPUT=path, **QUICK)
-    for text in ("11 of 4,000 events have no", "300 events are left out", "2 events lie far"):
+    for text in ("11 of 4,000 events have no", "300 events are left out", "off the map: 2"):
         assert text in log.text
     assert result["MC"] == 2 and max(bands(result["OUTPUT"]).shape) < 60
 
