@@ -21,6 +21,7 @@ FORECAST = {"NETWORK": "early.gpkg", "TRAINING": "early.csv"}
 RUNS = {
     "aclud": {**EVENTS, "RUNS": 3},
     "assignevents": {**EVENTS, **NETWORK},
+    "bvaluemap": {"INPUT": "early.csv", "PARTITIONS": 50, "ENSEMBLE": 4},
     "compareclusters": {"INPUT": "labels.csv", "FIELD_A": "a", "FIELD_B": "b"},
     "comparemechanisms": {**EVENTS, **NETWORK},
     "comparenetworks": {**NETWORK, "OTHERS": "faults.gpkg"},
@@ -29,6 +30,7 @@ RUNS = {
     "evaluateforecast": {**FORECAST, "TARGETS": "late.csv"},
     "forecastmap": {**FORECAST, "MODEL": 1, "CELL_KM": 1},
     "importcatalog": {"INPUT": "early.csv"},
+    "multifractal": {**EVENTS, "REPEATS": 2},
     "separatebackground": EVENTS,
     "splitcatalog": {"INPUT": "early.csv"},
     "splitmixture": {**EVENTS, "MAX_KERNELS": 4, "REPEATS": 2},
