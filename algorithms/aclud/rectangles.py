@@ -70,6 +70,7 @@ class Rectangles:
         np.subtract(points.T, origin[:, None], out=xyz1[:3], casting="same_kind")
 
         plane, distance = np.empty(len(points), dtype=np.intp), np.empty(len(points))
+        countdown = np.arange(len(self), 0, -1, dtype=np.min_scalar_type(len(self)))[:, None]
         step = max(_PAIRS_AT_ONCE // len(self), 1)
         for start in range(0, len(points), step):
             progress(0.0)
@@ -87,5 +88,7 @@ class Rectangles:
             total = terms[0]
             total += terms[1]
             total += terms[2]
-            plane[part], distance[part] = total.argmin(axis=0), total.min(axis=0)
+            distance[part] = least = total.min(axis=0)
+            # This is `argmin`, which is several times slower across rows.
+            plane[part] = len(self) - ((total == least) * countdown).max(axis=0).astype(np.intp)
         return plane, distance

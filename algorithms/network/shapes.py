@@ -57,9 +57,10 @@ def _is_halo(
     flat = dip <= HALO_DIP
     denser = density * np.where(flat, HALO_CONTRAST, HALO_CONTRAST**2)
     halo = np.zeros(len(faults), dtype=bool)
-    for k, precision in enumerate(np.linalg.inv(faults.covariance[:, :2, :2])):
-        offset = faults.mean[:, :2] - faults.mean[k, :2]
-        within = ((offset @ precision) * offset).sum(axis=1) <= HALO_REACH**2
+    for k, ((xx, xy), (_, yy)) in enumerate(faults.covariance[:, :2, :2]):
+        x, y = (faults.mean[:, :2] - faults.mean[k, :2]).T
+        # Written out, since OpenBLAS wakes all its threads for even the smallest inverse.
+        within = yy * x * x - 2 * xy * x * y + xx * y * y <= HALO_REACH**2 * (xx * yy - xy * xy)
         halo[k] = n_events[within & (density > denser[k])].sum() > n_events[k] / 2
         if flat[k]:
             halo[k] |= n_events[density > denser[k] * HALO_CONTRAST].sum() > n_events.sum() / 2
