@@ -87,12 +87,15 @@ def read_catalog(
     name: str = "INPUT",
     prefix: str = "",
     needs_time: bool = False,
+    ignore_depths: bool = False,
 ) -> CatalogInput:
     """Read the input that `add_catalog_parameters` added, and log how it was understood.
 
     With `needs_time`, times that are absent or ambiguous are an error rather than a warning.
+    With `ignore_depths`, no event needs a depth, and all are put at 0.
     """
     choices = read_choices(algorithm, parameters, context, prefix, needs_time)
+    choices = replace(choices, ignore_depths=ignore_depths)
     rows = open_rows(algorithm, parameters, context, name, choices, span(progress, 0, 0.7))
     if isinstance(rows, FileRows):
         choices = rows.content.settle(choices)

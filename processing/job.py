@@ -111,7 +111,11 @@ class Job(Settings):
         return self.resources.enter_context(ThreadPoolExecutor(count)) if count > 1 else None
 
     def catalog(
-        self, name: str = INPUT, prefix: str = "", needs_time: bool = False
+        self,
+        name: str = INPUT,
+        prefix: str = "",
+        needs_time: bool = False,
+        ignore_depths: bool = False,
     ) -> CatalogInput:
         """Read the catalog that `add_catalog_parameters` declared."""
         progress = self.step(tr("Reading the catalog"), 0.1)
@@ -124,6 +128,7 @@ class Job(Settings):
             name,
             prefix,
             needs_time,
+            ignore_depths,
         )
 
     def network(self, name: str = NETWORK) -> Network:

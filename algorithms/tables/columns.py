@@ -35,6 +35,8 @@ class Choices:
     """"dmy", "mdy" or "ymd", for dates that do not start with a four-digit year."""
     needs_time: bool = False
     """Whether times that cannot be read are an error rather than a warning."""
+    ignore_depths: bool = False
+    """Whether only epicenters are wanted. No row then needs a depth, and all are put at 0."""
     confidence: float | None = None
     """The level in percent of errors along the axes; None for 1σ. Covariances are always 1σ."""
     default_error_km: tuple[float, float] | None = None

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -44,6 +45,8 @@ def find_depths(columns: Columns, points: Points | None) -> Depths:
         return Depths(values, columns.name(role), unit, choices.depth_direction or direction)
     if has_z:
         return Depths(z, "Z", choices.depth_unit, choices.depth_direction or "up", from_z=True)
+    if choices.ignore_depths:
+        return Depths(np.full(len(columns.table), np.nan), "", choices.depth_unit, "down")
     if choices.depth_from_z:
         raise FaultNetError(
             tr("Depth is to come from Z (DEPTH_FROM_Z), but the catalog's points have none.")
@@ -64,9 +67,7 @@ def depths_in_km(
     `located` marks the rows with all three coordinates, which are `width_km` across.
     """
     on_earth = epicenters.lonlat is not None
-    values = depths.values[located]
-    real = ~np.isin(np.abs(values), _PLACEHOLDERS)
-    values = values[real] if real.any() else values
+    values = _without_placeholders(depths.values[located])
     unit_km = _unit_km(columns, depths, values, epicenters, width_km)
     direction = depths.direction or _guess_direction(columns, depths, values)
     depth_km = depths.values * (unit_km if direction == "down" else -unit_km) + 0.0
@@ -81,6 +82,22 @@ def depths_in_km(
         _check_sign(columns, depths, depth_km[located])
         depth_km[(depth_km > _DEEPEST_KM) | (depth_km < -_HIGHEST_KM)] = np.nan
     return depth_km, unit_km
+
+
+def unit_for_errors(
+    columns: Columns, depths: Depths, known: np.ndarray, epicenters: Epicenters, width_km: float
+) -> float:
+    """Return the km in a unit of depths that are ignored, since location errors may share it."""
+    if len(known):
+        with suppress(FaultNetError):
+            return _unit_km(columns, depths, _without_placeholders(known), epicenters, width_km)
+    usual_km = 1.0 if epicenters.lonlat is not None else epicenters.unit_km or 1.0
+    return UNIT_KM.get(depths.unit, usual_km)
+
+
+def _without_placeholders(values: np.ndarray) -> np.ndarray:
+    real = ~np.isin(np.abs(values), _PLACEHOLDERS)
+    return values[real] if real.any() else values
 
 
 def _unit_km(

@@ -196,8 +196,8 @@ def _checked_degrees(xy: np.ndarray, names: str) -> np.ndarray:
 
 
 def guess_local_unit(columns: Columns, xy: np.ndarray, depth: np.ndarray, depth_unit: str) -> str:
-    """Return the unit of local coordinates that state none. All rows must be finite."""
-    width, height = spread(xy), spread(depth)
+    """Return the unit of local coordinates that state none. All values must be finite."""
+    width, height = spread(xy), spread(depth) if len(depth) else np.inf
     centre = np.abs(np.median(xy, axis=0))
     if _could_be_degrees(xy) and 0 < width < height / 2 and centre.max() > 5 * width:
         raise FaultNetError(
@@ -208,6 +208,8 @@ def guess_local_unit(columns: Columns, xy: np.ndarray, depth: np.ndarray, depth_
         )
     if width > _WIDEST_LOCAL_KM or centre.max() > _FARTHEST_LOCAL_KM:
         unit = "ft" if depth_unit == "ft" else "m"
+    elif not len(depth):
+        unit = depth_unit or "km"
     elif depth_unit == "km":
         unit = "m" if width > 200 * height > 0 else "km"
     elif depth_unit:

@@ -13,7 +13,7 @@ from ..language import tr
 from ..progress import Progress, silent
 from . import attributes
 from .columns import Choices, Columns
-from .depths import depths_in_km, find_depths
+from .depths import depths_in_km, find_depths, unit_for_errors
 from .epicenters import Epicenters, Points, guess_local_unit, read_epicenters, spread
 from .headers import UNIT_KM
 from .table import Note, Table
@@ -97,7 +97,9 @@ def _locate(
     no_place = ~(np.abs(epicenters.xy) < 1e12).all(axis=1)
     _leave_out(columns, kept, no_place, tr("their coordinates are missing or impossible"))
     no_depth = ~(np.abs(depths.values) < 1e12)
-    _leave_out(columns, kept, no_depth, tr("their depth is missing or not a number"))
+    if not columns.choices.ignore_depths:
+        _leave_out(columns, kept, no_depth, tr("their depth is missing or not a number"))
+    known = depths.values[kept & ~no_depth]
     progress(0.2)
     xy_km = np.full(epicenters.xy.shape, np.nan)
     if epicenters.lonlat is not None:
@@ -106,11 +108,15 @@ def _locate(
     else:
         unit_km = epicenters.unit_km
         if unit_km is None:
-            unit = guess_local_unit(columns, epicenters.xy[kept], depths.values[kept], depths.unit)
+            unit = guess_local_unit(columns, epicenters.xy[kept], known, depths.unit)
             unit_km = UNIT_KM[unit]
         epicenters = replace(epicenters, unit_km=unit_km)
         frame, xy_km = Frame(map_unit_km=unit_km), epicenters.xy * unit_km
-    depth_km, depth_unit_km = depths_in_km(columns, depths, kept, epicenters, spread(xy_km[kept]))
+    width_km = spread(xy_km[kept])
+    if columns.choices.ignore_depths:
+        depth_unit_km = unit_for_errors(columns, depths, known, epicenters, width_km)
+        return epicenters, frame, np.column_stack([xy_km, np.zeros(len(kept))]), depth_unit_km
+    depth_km, depth_unit_km = depths_in_km(columns, depths, kept, epicenters, width_km)
     reason = tr("their depth is impossible for an earthquake (see DEPTH_UNIT and DEPTH_DIRECTION)")
     _leave_out(columns, kept, np.isnan(depth_km), reason)
     return epicenters, frame, np.column_stack([xy_km, depth_km]), depth_unit_km

@@ -207,3 +207,23 @@ def test_z_in_a_crs_in_feet_may_still_be_metres(crs, unit, depth_km, warned):
     reading = interpret(table, Choices(depth_unit=unit), points)
     assert_allclose(reading.catalog.hypocenters[0, 2], depth_km, rtol=1e-5)
     assert ("does not convert Z" in warnings(reading)) == warned
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lon,lat,h_error,v_error / 10,45,0.02,1 / 10.1,45,0.02,1",
+        "lon,lat,depth,h_error,v_error / 10,45,5000,20,1 / 10.1,45,9000,20,1 / 10,45.1,,20,1",
+        "x_m,y_m,h_error,v_error / 0,0,20,1 / 300,100,20,1",
+    ],
+)
+def test_ignored_depths_drop_no_row_and_errors_keep_their_unit(text):
+    catalog = read(text, ignore_depths=True).catalog
+    assert len(catalog) == text.count(" / ") and not catalog.hypocenters[:, 2].any()
+    assert_allclose(catalog.covariance[:, 0, 0], 0.02**2)
+
+
+def test_epicenters_with_no_unit_that_look_like_degrees_are_refused():
+    with pytest.raises(FaultNetError, match="look like degrees"):
+        read("x,y / -117.1,34.2 / -116.5,34.9", ignore_depths=True)
+    assert "taken to be in km" in warnings(read("x,y / 1,2 / 30,40", ignore_depths=True))
