@@ -9,10 +9,8 @@ import numpy as np
 from ..errors import FaultNetError
 from ..language import tr
 from .curves import Curves
-from .points import Points
+from .points import LIGHTEST, Points, mass_text
 
-LIGHTEST = 10
-"""Points. In lighter spheres, chance pairs and triples decide the moment of q = 5."""
 _LEAST_MASSES = 5
 
 
@@ -50,34 +48,38 @@ def usable_masses(curves: Curves, points: Points, limits: Limits) -> slice:
                 "a range of masses. Use a catalog with more events or of a larger region."
             )
         )
-    if limits.min_mass or limits.min_km:
-        above = (mass >= limits.min_mass * (1 - 1e-9)) & (radius_km >= limits.min_km)
+    automatic = not (limits.min_mass or limits.min_km)
+    if automatic:
+        above = curves.mass >= points.lightest
     else:
-        above = curves.mass >= max(LIGHTEST, points.pile + 1)
+        above = (mass >= limits.min_mass * (1 - 1e-9)) & (radius_km >= limits.min_km)
     below = (mass <= (limits.max_mass or np.inf) * (1 + 1e-9)) & (
         radius_km <= (limits.max_km or np.inf)
     )
     inside = np.flatnonzero(above & below)
     if len(inside) >= _LEAST_MASSES:
         return slice(int(inside[0]), int(inside[-1]) + 1)
-    if points.pile >= LIGHTEST and not (limits.min_mass or limits.min_km):
+    if automatic and np.count_nonzero(above) < _LEAST_MASSES:
         raise FaultNetError(
             tr(
-                "A mass of {pile:,.0f} lies at one position, and too few spheres are heavier than "
-                "that. Leave out placeholder locations, or set the smallest mass (MIN_MASS)."
-            ).format(pile=points.pile * points.weight)
+                "A mass of {pile} lies at one position, and too few spheres are heavy enough to "
+                "hold many positions. Leave out placeholder locations, or set the smallest mass "
+                "(MIN_MASS)."
+            ).format(pile=mass_text(points.pile * points.weight))
         )
-    raise FaultNetError(
-        tr(
-            "The range that was set holds {count} of the measured masses, and a slope needs "
-            "{least}. The curves run from mass {light:,.6g} to {heavy:,.6g}, and from {small:.3g} "
-            "to {large:.3g} km. Widen it (MIN_MASS, MAX_MASS, MIN_KM, MAX_KM)."
-        ).format(
-            count=len(inside),
-            least=_LEAST_MASSES,
-            light=mass[0],
-            heavy=mass[-1],
-            small=radius_km.min(),
-            large=radius_km.max(),
-        )
+    message = tr(
+        "The range that was set holds {count} of the measured masses, and a slope needs "
+        "{least}. The curves run from mass {light} to {heavy}, and from {small:.3g} "
+        "to {large:.3g} km. Widen it (MIN_MASS, MAX_MASS, MIN_KM, MAX_KM)."
+    ).format(
+        count=len(inside),
+        least=_LEAST_MASSES,
+        light=mass_text(mass[0]),
+        heavy=mass_text(mass[-1]),
+        small=radius_km.min(),
+        large=radius_km.max(),
     )
+    if automatic:
+        start = tr("With no lower end set, it starts at mass {mass}, which is {radius:.3g} km.")
+        message += " " + start.format(mass=mass_text(mass[above][0]), radius=radius_km[above][0])
+    raise FaultNetError(message)

@@ -9,12 +9,14 @@ import numpy as np
 from ..catalog.catalog import Catalog
 from ..catalog.mixtures import event_counts, event_numbers
 from ..errors import FaultNetError
-from ..language import tr
+from ..language import grouped, tr
 from ..network.preparation import select
 from ..network.resolution import variance_floor
 from ..progress import Progress, silent
 
 LEAST_EVENTS = 200
+LIGHTEST = 10
+"""Positions. In lighter spheres, chance pairs and triples decide the moment of q = 5."""
 _MOST_POINTS = 200_000
 """Weights are split into no more points than this, unless there are more events."""
 _FIXED_SHARE = 0.1
@@ -25,12 +27,23 @@ _WIDEST_KM = 2000.0
 class Points:
     xyz: np.ndarray
     """(N, 3) km, or (N, 2) for epicenters."""
+    events: int
+    """How many events, or kernels, they were made from."""
     weight: float
     """The weight that each point stands for; 1 without weights."""
     pile: int
     """The most points at one place. Lighter spheres measure only how they were jittered."""
+    stack: int
+    """The most points at one epicenter."""
+    lightest: int
+    """The least mass that is above `pile` and typically holds `LIGHTEST` distinct places."""
     notes: list[str]
     warnings: list[str]
+
+
+def mass_text(mass: float) -> str:
+    """Return a mass for a message. Weights may be shares of 1, or seismic moments."""
+    return grouped(f"{mass:,.0f}") if 100 <= mass < 1e7 else f"{mass:.3g}"
 
 
 def mass_points(
@@ -40,14 +53,16 @@ def mass_points(
     used, notes = select(catalog, use_weights)
     # `select` scales the weights, and masses are to be in the catalog's own.
     used = catalog.take(catalog.weight > 0) if use_weights else used
-    located = used.hypocenters * [1, 1, not epicenters]
+    # Longitudes of 180° and -180° are projected a hair apart, which would pass for the step.
+    located = np.round(used.hypocenters, 10) * [1, 1, not epicenters]
     progress(0.1)
     places, place = _distinct(located)
     progress(0.3)
-    _check_count(len(used), len(places))
+    _check_count(len(used), len(places), notes if len(used) < len(catalog) else [])
 
     rng = np.random.default_rng([seed, 0])
-    rows, unit = _equal_shares(used, place, rng)
+    event = event_numbers(used)
+    rows, unit = _equal_shares(used, event, place, rng)
     count = len(rows)
     progress(0.5)
 
@@ -58,7 +73,9 @@ def mass_points(
     errors = np.zeros((count, 3))
     errors[copies] = _location_errors(used.covariance[rows[copies]], rng)
     xyz += errors
-    pile = int(np.bincount(place[rows[~errors[:, :2].any(axis=1)]]).max())
+    piles = np.bincount(place[rows[~errors[:, :2].any(axis=1)]], minlength=len(places))
+    pile, stack = int(piles.max()), int(np.bincount(_distinct(places[:, :2])[1], piles).max())
+    lightest = max(pile + 1, round(LIGHTEST * np.average(piles, weights=piles)))
 
     if len(copies) or not np.isclose(unit, 1):
         note = tr(
@@ -73,20 +90,15 @@ def mass_points(
         )
         notes.append(note.format(count=len(used) - len(places)))
     warnings = [] if epicenters else _depth_warnings(located[:, 2])
-    if not use_weights and (event_counts(catalog) > 1).any():
-        warnings.append(
-            tr(
-                "The catalog is condensed or thinned, so without its weights (USE_WEIGHTS) the "
-                "dimensions are those of its rows, not of the seismicity."
-            )
-        )
+    warnings += _weight_warnings(catalog, use_weights)
     if not catalog.frame.is_local and np.hypot(*places[:, :2].T).max() > _WIDEST_KM:
         warning = tr(
             "Events lie over {limit:,.0f} km from the catalog's centre, where the flat working "
             "frame distorts distances. Measure one region at a time."
         )
         warnings.append(warning.format(limit=_WIDEST_KM))
-    return Points(xyz[:, :2] if epicenters else xyz, unit, pile, notes, warnings)
+    xyz = xyz[:, :2] if epicenters else xyz
+    return Points(xyz, int(event.max()) + 1, unit, pile, stack, lightest, notes, warnings)
 
 
 def _distinct(located: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -99,13 +111,13 @@ def _distinct(located: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _equal_shares(
-    catalog: Catalog, place: np.ndarray, rng: np.random.Generator
+    catalog: Catalog, event: np.ndarray, place: np.ndarray, rng: np.random.Generator
 ) -> tuple[np.ndarray, float]:
     """Return a row for each point, and a point's weight. A row gets its share, rounded at random.
 
     The parts of a mixture are dealt to one after another, so together they get one point.
     """
-    weight, event = catalog.weight, event_numbers(catalog)
+    weight = catalog.weight
     first = np.full(event.max() + 1, len(place))
     np.minimum.at(first, event, place)
     variance = np.trace(catalog.covariance, axis1=1, axis2=2)
@@ -116,14 +128,13 @@ def _equal_shares(
     return order[np.searchsorted(np.cumsum(weight[order]), marks).clip(max=len(order) - 1)], unit
 
 
-def _check_count(events: int, places: int) -> None:
+def _check_count(events: int, places: int, selection: list[str]) -> None:
     if events < LEAST_EVENTS:
-        raise FaultNetError(
-            tr(
-                "The catalog has {count} events with a location, and a multifractal spectrum "
-                "needs at least {least}, and better thousands. Widen the selection or the filters."
-            ).format(count=events, least=LEAST_EVENTS)
-        )
+        message = tr(
+            "The catalog has {count} events with a location, and a multifractal spectrum "
+            "needs at least {least}, and better thousands. Widen the selection or the filters."
+        ).format(count=events, least=LEAST_EVENTS)
+        raise FaultNetError(" ".join([message, *selection]))
     if places < LEAST_EVENTS:
         raise FaultNetError(
             tr(
@@ -138,6 +149,28 @@ def _location_errors(covariance: np.ndarray, rng: np.random.Generator) -> np.nda
     variance, axes = np.linalg.eigh(np.where(np.isfinite(covariance), covariance, 0))
     draws = np.sqrt(np.maximum(variance, 0)) * rng.standard_normal(variance.shape)
     return np.einsum("nij,nj->ni", axes, draws)
+
+
+def _weight_warnings(catalog: Catalog, use_weights: bool) -> list[str]:
+    shortened, weighted = (event_counts(catalog) > 1).any(), (catalog.weight != 1).any()
+    if shortened and not weighted:
+        warning = tr(
+            "The catalog is thinned, so the dimensions are those of its rows, not of the "
+            "seismicity. Measure the catalog that it was made from."
+        )
+    elif shortened and not use_weights:
+        warning = tr(
+            "The catalog is condensed, so without its weights (USE_WEIGHTS) the dimensions are "
+            "those of its rows, not of the seismicity."
+        )
+    elif use_weights and not weighted:
+        warning = tr(
+            "All weights are 1 or missing, so USE_WEIGHTS changes nothing. If a field holds them, "
+            "choose it (WEIGHT_FIELD)."
+        )
+    else:
+        return []
+    return [warning]
 
 
 def _depth_warnings(depth_km: np.ndarray) -> list[str]:

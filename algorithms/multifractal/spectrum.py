@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from concurrent.futures import Executor
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
@@ -15,7 +14,7 @@ from ..progress import Progress, silent, span
 from .curves import Curves, moment_curves
 from .dimensions import dimension, exponents
 from .limits import Limits, usable_masses
-from .points import Points, mass_points
+from .points import Points, mass_points, mass_text
 from .ranges import scaling_ranges
 
 REPEATS = 30
@@ -51,14 +50,10 @@ class Spectrum:
     detected: bool
     """False if the user set the range."""
 
-    @cached_property
+    @property
     def main(self) -> int:
-        """The index of the range whose radii span the most, of those with a D_0 if any has."""
-        merit = [
-            (self.dimension(i, 0) > 0, each.radius_km[1] / each.radius_km[0])
-            for i, each in enumerate(self.ranges)
-        ]
-        return merit.index(max(merit))
+        """The index of the range whose radii span the largest ratio."""
+        return int(np.argmax([each.radius_km[1] / each.radius_km[0] for each in self.ranges]))
 
     def dimension(self, index: int, q: float) -> float:
         """Return any D_q of a range, for q from 0 to 5."""
@@ -85,9 +80,11 @@ def multifractal(
     usable = usable_masses(curves, points, limits)
     ranges = []
     for part in [usable] if limits.given else scaling_ranges(curves, usable):
-        progress(0.99)
         mass, radius_km = curves.mass[part], np.exp(curves.at(0)[part])
-        estimates = np.array([_dimensions(curves, part, order) for order in q])
+        estimates = np.empty((len(q), 2))
+        for i, order in enumerate(q):
+            progress(0.99)
+            estimates[i] = _dimensions(curves, part, order)
         ranges.append(
             ScalingRange(
                 part,
@@ -124,10 +121,16 @@ def doubts(spectrum: Spectrum) -> list[str]:
     lightest = spectrum.ranges[0].part.start
     if points.pile >= spectrum.curves.mass[lightest]:
         warning = tr(
-            "A mass of {pile:,.0f} lies at one position, so lighter spheres measure rounding, not "
+            "A mass of {pile} lies at one position, so lighter spheres measure rounding, not "
             "seismicity. Raise the smallest mass (MIN_MASS)."
         )
-        warnings.append(warning.format(pile=points.pile * points.weight))
+        warnings.append(warning.format(pile=mass_text(points.pile * points.weight)))
+    elif points.stack >= spectrum.curves.mass[lightest]:
+        warning = tr(
+            "A mass of {stack} lies below one epicenter. If that comes from rounding, lighter "
+            "spheres measure the rounding, not seismicity: raise the smallest mass (MIN_MASS)."
+        )
+        warnings.append(warning.format(stack=mass_text(points.stack * points.weight)))
     main = spectrum.ranges[spectrum.main]
     if main.mass[1] < _DECADE * main.mass[0]:
         warning = tr(
@@ -149,15 +152,22 @@ def doubts(spectrum: Spectrum) -> list[str]:
                 )
             warnings.append(warning.format(range=number, q=_listed(q[missing])))
         # No measure has a D_q above that of its space, or one that rises with q.
-        dq = each.dq[~missing]
-        too_high = dq > points.xyz.shape[1] + _SLACK
-        rising = dq > np.minimum.accumulate(dq) + _SLACK
-        if (too_high | rising).any():
+        space = points.xyz.shape[1]
+        too_high = each.dq > space + _SLACK
+        rising = each.dq > np.fmin.accumulate(each.dq) + _SLACK
+        if too_high.any():
             warning = tr(
-                "In range {range}, the dimension exceeds that of the space or rises with q, at "
-                "q = {q}. No true spectrum does: the events do not scale evenly there."
+                "In range {range}, the dimension exceeds {space}, that of the space, at q = {q}. "
+                "Do not rely on those values."
             )
-            warnings.append(warning.format(range=number, q=_listed(q[~missing][too_high | rising])))
+            warnings.append(warning.format(range=number, space=space, q=_listed(q[too_high])))
+        if rising.any():
+            warning = tr(
+                "In range {range}, the dimension at q = {q} is above that at a lower q, as in no "
+                "true spectrum. Dense and sparse places scale differently there: a high q is "
+                "decided by smaller spheres, which location errors blur first."
+            )
+            warnings.append(warning.format(range=number, q=_listed(q[rising])))
     return warnings
 
 

@@ -50,7 +50,7 @@ def overlaps(centres: np.ndarray, radii: np.ndarray, progress: Progress = silent
     ascending, ordered = radii[order], centres[order]
     pairs, start = [np.empty((2, 0), np.int32)], 0
     while start < len(order):
-        progress(start / len(order))
+        progress(0.8 * start / len(order))
         stop = int(np.searchsorted(ascending, _RADIUS_CLASS * ascending[start], "right"))
         stop = min(stop, start + _MOST_IN_CLASS)
         smaller = cKDTree(ordered[:stop], balanced_tree=False)
@@ -61,9 +61,13 @@ def overlaps(centres: np.ndarray, radii: np.ndarray, progress: Progress = silent
         close = (j < i) & (near["v"] < SHRINK * (ascending[i] + ascending[j]))
         pairs.append(order[[i[close], j[close]]].astype(np.int32))
         start = stop
+    progress(0.8)
     i, j = np.concatenate(pairs, axis=1)
     one_way = csr_matrix((np.ones(len(i), bool), (i, j)), shape=(len(radii), len(radii)))
-    return one_way + one_way.T
+    progress(0.9)
+    both_ways = one_way + one_way.T
+    progress(1)
+    return both_ways
 
 
 def covers(overlap: csr_matrix, orders: Iterable[np.ndarray]) -> Iterator[list[int]]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from ..language import grouped, tr
-from .limits import LIGHTEST
+from .points import LIGHTEST, mass_text
 from .spectrum import ScalingRange, Spectrum
 
 
@@ -18,7 +18,7 @@ def radii(spectrum: Spectrum, each: ScalingRange) -> str:
 
 
 def masses(each: ScalingRange) -> str:
-    return _between(*each.mass)
+    return "–".join(map(mass_text, each.mass))
 
 
 def _between(*ends: float) -> str:
@@ -28,9 +28,12 @@ def _between(*ends: float) -> str:
 def notes(spectrum: Spectrum) -> list[str]:
     """Say which events were measured, and which range is the main one."""
     points, told = spectrum.points, list(spectrum.points.notes)
-    if spectrum.detected and points.pile >= LIGHTEST:
-        note = tr("The ranges start above a mass of {pile:,.0f}, the most at one position.")
-        told.append(note.format(pile=points.pile * points.weight))
+    if spectrum.detected and points.lightest > LIGHTEST:
+        note = tr(
+            "Up to a mass of {pile} lies at one position, so the ranges start only at {mass}."
+        )
+        pile, start = points.pile * points.weight, spectrum.ranges[0].mass[0]
+        told.append(note.format(pile=mass_text(pile), mass=mass_text(start)))
     if not spectrum.detected:
         note = tr("The spectrum is that of the range that was set: radii of {radii}.")
     elif len(spectrum.ranges) == 1:

@@ -58,6 +58,10 @@ def multifractal_report(
         if flat
         else tr("Measured on {count:,} hypocenters.")
     )
+    key = tr(
+        "A sphere's mass is the events, or the weight, that it holds. D₂ is the correlation "
+        "dimension, and D₁ − D₅ is 0 for a monofractal."
+    )
     method = tr(
         "Made with FaultNet, by the barycentric fixed-mass method of Kamer (2015), doctoral "
         "thesis, ETH Zurich, chapter 4 and section 5.5."
@@ -66,7 +70,7 @@ def multifractal_report(
         tr("Multifractal spectrum"),
         section(
             tr("Summary"),
-            paragraph(kind.format(count=len(spectrum.points.xyz))),
+            paragraph(f"{kind.format(count=spectrum.points.events)} {key}"),
             _ranges(spectrum),
             bullets(notes(spectrum)),
         ),
@@ -116,13 +120,13 @@ def _spectra(spectrum: Spectrum) -> Html:
         axes.plot(spectrum.q, each.dq, "o-", color=PALETTE[i], lw=width, ms=4, label=label)
     axes.set_ylim(0, max(spectrum.points.xyz.shape[1] + 0.2, axes.get_ylim()[1]))
     axes.grid(axis="y", color=GREY, linewidth=0.4)
-    axes.legend(frameon=False, loc="lower left", fontsize=9)
+    axes.legend(frameon=False, loc="best", fontsize=9)
     return embed(
         figure,
         tr(
-            "Low q speaks of the sparse parts and high q of the dense ones; a level line is a "
-            "monofractal. The band is one standard deviation among the repeated covers. It does "
-            "not include the chance in which events were recorded."
+            "Low q describes the sparse parts and high q the dense ones; a level line is a "
+            "monofractal. The band is one standard deviation among the repeated covers of these "
+            "events. Another sample of events can differ by more."
         ),
         tr("The generalized dimension against q in each scaling range"),
     )

@@ -59,7 +59,7 @@ class Multifractal(Algorithm):
 
     def define(self) -> None:
         add_catalog_parameters(self, extras=("errors",))
-        positions = tr("Epicenters suit a catalog whose depths are poor or fixed.")
+        positions = tr("Epicenters suit a catalog whose depths are poor, fixed or missing.")
         weights = tr(
             "On takes each row's 'weight' as its mass, as 'Condense catalog' writes it. Off counts "
             "each event once, and of a condensed catalog each kernel that received an event."
@@ -116,9 +116,10 @@ class Multifractal(Algorithm):
     def perform(self, job: Job) -> Results:
         q = orders(job.number("MIN_Q"), job.number("MAX_Q"), job.number("Q_STEP"))
         limits = Limits(*map(job.number, _LIMITS))
+        epicenters = job.choice("POSITIONS", [False, True])
         spectrum = multifractal(
-            job.catalog().catalog,
-            epicenters=job.choice("POSITIONS", [False, True]),
+            job.catalog(ignore_depths=epicenters).catalog,
+            epicenters=epicenters,
             use_weights=job.flag(p.USE_WEIGHTS),
             q=q,
             limits=limits,

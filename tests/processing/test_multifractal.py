@@ -39,7 +39,8 @@ def test_the_tables_log_and_report_of_a_mine_name_each_range(tmp_path):
     points = np.random.default_rng(0).random((2000, 3)) * [100, 3, 3]
     path, log = saved(tmp_path, points, "x_m,y_m,depth_m"), Log()
     files = {"OUTPUT": "main.csv", "RANGES": "all.gpkg", "REPORT": "report.html"}
-    result = run("multifractal", log, INPUT=path, **{k: tmp_path / v for k, v in files.items()})
+    files = {name: tmp_path / file for name, file in files.items()}
+    result = run("multifractal", log, INPUT=path, REPEATS=5, **files)
     every, last = rows(tmp_path / "all.gpkg"), result["N_RANGES"]
     assert last >= 2 and len(every) == 11 * last
     assert every[0]["dq"] > 2.4 and every[-1]["dq"] == pytest.approx(1, abs=0.15)
@@ -58,6 +59,25 @@ def test_a_condensed_catalog_keeps_its_events_as_mass():
     assert f"split into {events['N_EVENTS']:,} points of weight 1." in log.text
     run("multifractal", log, INPUT=condensed, REPEATS=3)
     assert "not of the seismicity" in log.text
+
+
+def test_the_report_counts_events_not_the_points_of_their_weights(tmp_path):
+    table = np.column_stack([uniform(2, 250, 0), np.tile([1, 2], 125)])
+    path, report = saved(tmp_path, table, "x_km,y_km,depth_km,weight"), tmp_path / "r.html"
+    run("multifractal", INPUT=path, USE_WEIGHTS=True, REPEATS=2, REPORT=report)
+    assert "Measured on 250 hypocenters" in report.read_text(encoding="utf-8")
+
+
+@pytest.mark.parametrize("depths", [None, [""] * 3, [5, "", -999], [-40, -50, -60]])
+def test_epicenters_need_no_depths(tmp_path, depths):
+    lonlat = np.random.default_rng(0).uniform([13, 42], [13.5, 42.5], (300, 2)).tolist()
+
+    def spectrum(depths):
+        table = [[*place, depths[i % 3]] for i, place in enumerate(lonlat)] if depths else lonlat
+        path = write_csv(tmp_path / "catalog.csv", "lon,lat" + ",depth" * bool(depths), table)
+        return rows(run("multifractal", INPUT=path, POSITIONS=1, REPEATS=2)["OUTPUT"])
+
+    assert spectrum(depths) == spectrum([3, 6, 9])
 
 
 @pytest.mark.parametrize(

@@ -1,15 +1,18 @@
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
 from faultnet.algorithms import Catalog, FaultNetError
+from faultnet.algorithms.catalog.frame import Frame
 from faultnet.algorithms.errors import Cancelled
 from faultnet.algorithms.multifractal import curves
 from faultnet.algorithms.multifractal.limits import Limits
-from faultnet.algorithms.multifractal.points import mass_points
+from faultnet.algorithms.multifractal.points import mass_points, mass_text
 from faultnet.algorithms.multifractal.spectrum import doubts, multifractal, orders
+from faultnet.algorithms.multifractal.summary import notes
 from faultnet.tests.algorithms.multifractal.measures import (
     equation_4_4,
     sierpinski_cells,
@@ -38,8 +41,9 @@ def test_a_rod_is_a_volume_below_its_thickness_and_a_line_above():
     assert chosen.dq == pytest.approx(1, abs=0.06)
 
 
-def test_threads_row_order_and_scale_change_nothing_but_the_seed_does():
-    points = uniform(2, 1200, 0)
+def test_threads_row_order_and_scale_change_nothing_but_the_seed_does(monkeypatch):
+    points = uniform(2, 400, 0)
+    monkeypatch.setattr(curves, "MOST_NEIGHBOURS", 32)  # So that samples are drawn.
     first = main(measure(points))
     with ThreadPoolExecutor(3) as executor:
         assert (main(measure(points[::-1], executor=executor)) == first).all()
@@ -64,7 +68,70 @@ def test_weights_and_repeats_both_carry_the_measure():
         assert spectrum.ranges[0].mass[0] > 64
         assert main(spectrum) == pytest.approx(truth, abs=0.1)
     assert main(measure(catalog))[-1] > 1.45
-    assert "measure rounding" in doubts(measure(repeated, limits=Limits(min_mass=10)))[1]
+
+
+def test_the_copies_of_weighted_points_make_no_range_of_their_own():
+    weight = np.random.default_rng(0).integers(1, 6, 700)
+    spectrum = measure(Catalog(uniform(2, 700, 0), weight=weight), use_weights=True)
+    (only,) = spectrum.ranges
+    assert only.dq == pytest.approx(2, abs=0.25)
+    assert "Up to a mass of 5 lies at one position" in " ".join(notes(spectrum))
+
+
+@pytest.mark.parametrize(
+    ("depths", "doubt"), [(0, "20 lies at one position"), (10, "20 lies below one epicenter")]
+)
+def test_a_range_that_starts_within_a_pile_is_doubted(depths, doubt):
+    pile = np.linspace([0, 0, 15], [0, 0, 15 + depths], 20)
+    spectrum = measure(np.vstack([uniform(3, 400, 0), pile]), limits=Limits(min_mass=10))
+    assert doubt in " ".join(doubts(spectrum))
+
+
+def test_a_grid_across_the_antimeridian_is_spread_within_its_step():
+    rng = np.random.default_rng(2)  # About this centre, 180° and -180° are projected apart.
+    lonlat = rng.uniform([179.75, -20.05], [180.25, -19.55], (1000, 2)).round(1)
+    lonlat[::2, 0] -= 360
+    frame = Frame.around(lonlat)
+    hypocenters = np.column_stack([frame.from_crs(lonlat), rng.uniform(0, 50, 1000)])
+    assert measure(Catalog(hypocenters, frame)).dimension(0, 2) > 2.7
+
+
+@pytest.mark.parametrize(
+    ("columns", "use_weights", "warning"),
+    [
+        ({"n_events": [3] * 200}, True, "is thinned"),
+        ({"n_events": [3] * 200}, False, "is thinned"),
+        ({"n_events": [3] * 200, "weight": [3] * 200}, False, "is condensed"),
+        ({}, True, "changes nothing"),
+    ],
+)
+def test_weights_that_are_left_out_or_lacking_are_warned_of(columns, use_weights, warning):
+    (told,) = mass_points(Catalog(uniform(3, 200, 0), **columns), False, use_weights, 0).warnings
+    assert warning in told
+
+
+def test_too_few_rows_of_many_are_explained():
+    catalog = Catalog(uniform(3, 300, 0), weight=np.arange(300) < 50)
+    with pytest.raises(FaultNetError, match=r"has 50 events.* 50 of 300 rows"):
+        measure(catalog, use_weights=True)
+
+
+def test_masses_of_any_size_are_readable():
+    texts = [mass_text(mass) for mass in (0.00667, 12, 3553.2, 4.4822e15)]
+    assert texts == ["0.00667", "12", "3,553", "4.48e+15"]
+
+
+def test_the_main_range_is_the_widest_and_each_doubt_names_its_orders():
+    spectrum = measure(uniform(2, 400, 0), q=np.arange(4.0))
+    narrow = replace(spectrum.ranges[0], radius_km=(1, 2), dq=np.array([3.5, 2, 2, 2]))
+    wide = replace(narrow, part=slice(0, 5), radius_km=(2, 9), dq=np.array([np.nan, 1.5, 1.6, 1.8]))
+    spectrum.curves.log_radius[:, wide.part] = 0
+    spectrum = replace(spectrum, ranges=[narrow, wide])
+    assert spectrum.main == 1 and np.isnan(spectrum.dimension(1, 0))
+    too_high, missing, rising = doubts(spectrum)[-3:]
+    assert "range 1, the dimension exceeds 3, that of the space, at q = 0." in too_high
+    assert "Range 2 has no dimension for q = 0:" in missing
+    assert "range 2, the dimension at q = 3 is above" in rising
 
 
 def test_weights_of_any_size_become_equal_points():
@@ -135,3 +202,9 @@ def test_a_cancel_stops_the_threads():
     with ThreadPoolExecutor(2) as executor, pytest.raises(Cancelled):
         measure(uniform(3, 5000, 0), progress=progress, executor=executor)
     assert seen[-1] < 0.7
+
+
+def test_a_pile_is_not_blamed_for_a_limit_that_is_too_low():
+    points = np.vstack([uniform(3, 500, 0), np.zeros((12, 3))])
+    with pytest.raises(FaultNetError, match=r"holds 0 of.* it starts at mass 13"):
+        measure(points, limits=Limits(max_mass=12))
