@@ -10,13 +10,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.spatial import cKDTree
 
+from ..language import tr
 from ..progress import Progress, silent
+from .estimate import Binning, maximum_curvature
 
 _NEIGHBOURS = 150
 _OVERLAP = 4
 """About how many neighbourhoods hold each event."""
 _SIGMAS = 3.0
 _BATCH = 500
+_PERIODS = 10
+_LEAST_IN_PERIOD = 200
 
 
 @dataclass(frozen=True)
@@ -35,16 +39,48 @@ class Rule:
         first = np.maximum(counts.argmax(axis=1) + self.correction, floor)
         return np.where(_lacking(counts, floor, first), first, floor) if self.sharp else first
 
+    def remarks(self) -> list[str]:
+        if not self.sharp:
+            return []
+        return [tr("The catalog is cut where it is complete, so its Mc gets no correction.")]
 
-def catalog_rule(bins: np.ndarray, correction: int) -> tuple[Rule, int]:
-    """Return the rule for a catalog, and its first complete bin. `bins` count from 0."""
-    counts = np.bincount(bins)
+
+def catalog_rule(mags: np.ndarray, binning: Binning, correction: float) -> tuple[Rule, int]:
+    """Return the rule for a catalog, and its first complete bin, counted as `binning` does."""
+    bins, lift = binning.index(mags), binning.bins_in(correction)
+    lowest = int(bins.min())
+    counts = np.bincount(bins - lowest)
     fullest = int(counts.argmax())
-    first = fullest + correction
-    # A cut may leave part of one bin below the fullest.
+    # A cut may leave part of one bin: the fullest, or the one below.
     cut = counts[: max(fullest - 1, 0)].sum() <= 0.001 * len(bins)
-    sharp = cut and not _lacking(counts[None], fullest, np.array([max(first, fullest + 1)]))[0]
-    return Rule(correction, bool(sharp)), fullest if sharp else first
+    whole = fullest + int(cut and binning.cuts_into(mags, lowest + fullest))
+    sharp = cut and not _lacking(counts[None], whole, np.array([whole + max(lift, 1)]))[0]
+    return Rule(lift, bool(sharp)), lowest + (whole if sharp else max(fullest + lift, whole))
+
+
+def lapses(time: np.ndarray, mags: np.ndarray, above: np.ndarray, binning: Binning) -> list[str]:
+    """Return a warning if events that pass for complete are clearly not so in some period.
+
+    `above` is how many bins each event lies above its completeness.
+    """
+    used = np.flatnonzero((above >= 0) & ~np.isnat(time))
+    used = used[np.argsort(time[used], kind="stable")]
+    periods = min(len(used) // _LEAST_IN_PERIOD, _PERIODS)
+    if periods < 2 or time[used[0]] == time[used[-1]]:
+        return []
+    period = np.arange(len(used)) * periods // len(used)
+    counts = histograms(period, above[used], int(above.max()) + 1)
+    poor = np.flatnonzero(Rule(0, True).raised(counts, 0))
+    if not len(poor):
+        return []
+    mc = max(maximum_curvature(mags[used[period == number]], binning) for number in poor)
+    start, end = np.datetime_as_string(time[used[np.isin(period, poor)][[0, -1]]], "D")
+    note = tr(
+        "The completeness changes with time: small events are lacking at times from {start} to "
+        "{end}. That lowers b, and can look like an anomaly. Use another period, or only the "
+        "events from about M {mc:.1f} up."
+    )
+    return [note.format(start=start, end=end, mc=mc)]
 
 
 def local_completeness(

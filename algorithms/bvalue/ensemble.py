@@ -12,11 +12,11 @@ from ..errors import FaultNetError
 from ..language import tr
 from ..parallel import threads_only
 from ..progress import Progress, silent, span
-from .completeness import catalog_rule, local_completeness
+from .completeness import Rule, catalog_rule, lapses, local_completeness
 from .estimate import CORRECTION, MIN_EVENTS, Binning, b_value, detect_binning, shi_bolt
 from .events import describe, with_magnitudes
 from .partitions import Sample
-from .search import Search, search
+from .search import MARGIN, Search, search
 
 PARTITIONS, ENSEMBLE, MOVES = 10_000, 100, 200
 
@@ -44,6 +44,7 @@ class Ensemble:
     events: Catalog
     """Those with a magnitude."""
     binning: Binning
+    rule: Rule
     mc: float
     """The whole catalog's completeness magnitude."""
     local_mc: np.ndarray
@@ -70,7 +71,7 @@ class Ensemble:
         return float(b_value(self.binning.width * above[above >= 0].mean(), self.binning.width))
 
     def summary(self) -> str:
-        return tr(
+        text = tr(
             "Magnitudes are {binning}, and are counted in bins of {width:g}. The catalog's Mc is "
             "{mc:g}, which gives b = {plain:.3f}. {complete:,} of {total:,} events also reach "
             "the Mc of their surroundings, and give b = {b:.3f} ± {error:.3f}."
@@ -84,17 +85,19 @@ class Ensemble:
             b=self.b,
             error=self.error,
         )
+        return " ".join([text, *self.rule.remarks()])
 
     def verdict(self) -> str:
         if not self.varies:
             return tr(
-                "No partition beats a single b-value: the catalog gives no evidence that b varies "
-                "in space. The map shows b = {b:.2f} everywhere."
+                "No partition beats a single b-value by more than chance would: the catalog gives "
+                "no evidence that b varies in space. The map shows b = {b:.2f} everywhere."
             ).format(b=self.b)
         return tr(
             "The map is the median of {members:,} partitions that beat a single b-value. The best "
-            "has {cells} cells, and its BIC is lower by {margin:.1f}; under 3 is weak evidence."
+            "has {cells} cells, and its BIC is lower by {margin:.1f}, where {needed:g} is needed."
         ).format(
+            needed=MARGIN,
             margin=-self.search.member_bic[0],
             members=len(self.members),
             cells=len(self.members[0].b),
@@ -124,8 +127,8 @@ def fit_ensemble(
     bins -= lowest
     xy, random = events.hypocenters[:, :2], np.random.default_rng(seed)
 
-    rule, floor = catalog_rule(bins, binning.bins_in(correction))
-    first = local_completeness(xy, bins, rule, floor, random, span(progress, 0, 0.03))
+    rule, floor = catalog_rule(events.mag, binning, correction)
+    first = local_completeness(xy, bins, rule, floor - lowest, random, span(progress, 0, 0.03))
     above = bins - first
     complete = above >= 0
     excess = binning.width * above[complete]
@@ -139,6 +142,7 @@ def fit_ensemble(
     _require(len(excess), len(events), min_events)
     b = b_value(excess.mean(), binning.width)
     error = shi_bolt(b, excess.var(), len(excess))
+    notes += lapses(events.time, events.mag, above, binning)
 
     near = above >= -_BELOW
     sites, site = _sites(xy[near])
@@ -163,9 +167,9 @@ def fit_ensemble(
             "The best partitions have nearly the most cells allowed, {most}. Raise MAX_CELLS."
         )
         notes += [note.format(most=most)] if most < len(excess) // min_events else []
-    mc, local_mc = float(binning.magnitude(lowest + floor)), binning.magnitude(lowest + first)
+    mc, local_mc = float(binning.magnitude(floor)), binning.magnitude(lowest + first)
     return Ensemble(
-        events, binning, mc, local_mc, complete, float(b), float(error), found, members, notes
+        events, binning, rule, mc, local_mc, complete, float(b), float(error), found, members, notes
     )
 
 

@@ -52,6 +52,14 @@ class Binning:
         """Return the middle of bins."""
         return np.round(self.offset + self.width * np.asarray(index), 6) + 0.0
 
+    def cuts_into(self, mags: np.ndarray, index: int) -> bool:
+        """Tell whether the low end of a bin is empty, as where hundredths are cut at M 2.5."""
+        step = 0.0 if self.mixed else self.step
+        if math.isclose(step, self.width):
+            return False
+        gap = mags[self.index(mags) == index].min() - self.magnitude(index - 0.5)
+        return bool(gap > max(0.9 * step, 0.05 * self.width))
+
     def bins_in(self, difference: float) -> int:
         """Return the least number of bins that spans a difference of magnitude."""
         return math.ceil(difference / self.width - 0.01)
@@ -148,7 +156,11 @@ def estimate(
     if not len(mags):
         return Estimate(math.nan, math.nan, math.nan, 0)
     binning = binning or detect_binning(mags)
-    mc = maximum_curvature(mags, binning, correction)
+    return estimate_from(maximum_curvature(mags, binning, correction), mags, binning, min_events)
+
+
+def estimate_from(mc: float, mags: np.ndarray, binning: Binning, min_events: int) -> Estimate:
+    """Return the estimate from the bin of `mc` up. The magnitudes are finite."""
     above = binning.index(mags) - binning.index(np.array(mc))
     excess = binning.width * above[above >= 0]
     if len(excess) < max(min_events, 2) or not np.ptp(excess):

@@ -9,7 +9,8 @@ import numpy as np
 from ..catalog.catalog import Catalog
 from ..language import tr
 from ..progress import Progress, silent
-from .estimate import CORRECTION, MIN_EVENTS, Binning, Estimate, detect_binning, estimate
+from .completeness import Rule, catalog_rule, lapses
+from .estimate import CORRECTION, MIN_EVENTS, Binning, Estimate, detect_binning, estimate_from
 from .events import describe, with_magnitudes
 
 _SIGMAS = 3.0
@@ -27,11 +28,13 @@ class FaultBValues:
     together: Estimate
     """Of the events of all faults."""
     binning: Binning
+    rule: Rule
     warnings: list[str]
 
     def summary(self) -> list[str]:
         lines = [
             tr("The magnitudes are {rounding}.").format(rounding=describe(self.binning)),
+            *self.rule.remarks(),
             tr("Faults with enough complete events for a b-value: {count:,} of {total:,}.").format(
                 count=np.isfinite(self.b).sum(), total=len(self.b)
             ),
@@ -61,18 +64,24 @@ def fault_b_values(
     binning = Binning.given(step, events.mag) if step else detect_binning(events.mag)
     fault = assigned[events.row]
     pooled = events.mag[fault > 0]
-    bins, counts = np.unique(binning.index(pooled), return_counts=True)
+    # With no event on a fault, the rule is never applied.
+    rule, floor = catalog_rule(pooled if len(pooled) else events.mag, binning, correction)
     values, most = np.full((len(fault_ids), 4), np.nan), 0
+    above = np.full(len(events), -1)
     for index, fault_id in enumerate(fault_ids):
         progress(index / len(fault_ids))
-        mags = events.mag[fault == fault_id]
-        if not len(mags):
+        own = np.flatnonzero(fault == fault_id)
+        if not len(own):
             continue
-        lift = binning.width * _lift(binning.index(mags), bins[counts.argmax()])
-        found = estimate(mags, binning, correction + lift, min_events)
+        bins = binning.index(events.mag[own])
+        first = _first_complete(bins, rule, floor)
+        mc = float(binning.magnitude(first))
+        found = estimate_from(mc, events.mag[own], binning, min_events)
         most = max(most, found.count)
         if np.isfinite(found.b):
             values[index] = found.mc, found.b, found.error, found.count
+            above[own] = bins - first
+    warnings += lapses(events.time, events.mag, above, binning)
     if np.isnan(values).all():
         warnings.append(
             tr(
@@ -81,19 +90,19 @@ def fault_b_values(
                 "lower MIN_EVENTS."
             ).format(least=min_events, most=most)
         )
-    mc, b, error, count = values.T
-    together = estimate(pooled, binning, correction, min_events)
-    return FaultBValues(mc, b, error, count, together, binning, warnings)
+    together = estimate_from(float(binning.magnitude(floor)), pooled, binning, min_events)
+    return FaultBValues(*values.T, together, binning, rule, warnings)
 
 
-def _lift(bins: np.ndarray, usual: int) -> int:
-    """Return how far to raise a fault's fullest bin: to the `usual` one, unless clearly fuller.
+def _first_complete(bins: np.ndarray, rule: Rule, floor: int) -> int:
+    """Return a fault's first complete bin. That of all faults together is `floor`.
 
     The fullest bin of a few events is often too low by chance, which lowers b and lets the fault
-    pass for one with enough events.
+    pass for one with enough events. So it must be clearly fuller to go below the usual one.
     """
-    levels, counts = np.unique(bins, return_counts=True)
-    own, there = counts.max(), np.count_nonzero(bins == usual)
-    if own - there > _SIGMAS * np.sqrt(own + there):
-        return 0
-    return max(int(usual - levels[counts.argmax()]), 0)
+    lowest = min(int(bins.min()), floor)
+    counts = np.bincount(bins - lowest)
+    own, usual = counts.max(), np.count_nonzero(bins == floor - rule.correction)
+    if not rule.sharp and own - usual > _SIGMAS * np.sqrt(own + usual):
+        return lowest + int(counts.argmax()) + rule.correction
+    return lowest + int(rule.raised(counts[None], floor - lowest)[0])

@@ -11,6 +11,9 @@ from ..parallel import run_tasks
 from ..progress import Progress, span
 from .partitions import Partition, Sample
 
+MARGIN = 3.0
+"""By how much the best BIC must win: odds of 20 to 1. The best of many often wins by less."""
+
 _BATCH = 100
 _ROUNDS = 5
 _FAMILY = 10
@@ -27,6 +30,8 @@ class Search:
     members: list[np.ndarray]
     """The sites of the nodes of each partition of the ensemble, best first. It may be empty."""
     member_bic: np.ndarray
+    best_bic: float = np.inf
+    """Of all partitions tried, even if it wins by too little for there to be an ensemble."""
 
 
 def search(
@@ -72,9 +77,11 @@ def search(
         found = run_tasks(improve, tasks, executor, report)
         if turn < _ROUNDS - 1:
             found = _survivors(found)
-    found = sorted((member for member in found if member[0] < 0), key=lambda member: member[0])
+    found.sort(key=lambda member: member[0])
+    best = found[0][0]
+    found = [member for member in found if member[0] < 0 and best < -MARGIN]
     progress(1.0)
-    return Search(cells, bic, [nodes for _, nodes in found], np.array([s for s, _ in found]))
+    return Search(cells, bic, [nodes for _, nodes in found], np.array([s for s, _ in found]), best)
 
 
 def _survivors(found: list[tuple[float, np.ndarray]]) -> list[tuple[float, np.ndarray]]:

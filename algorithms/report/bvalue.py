@@ -10,6 +10,7 @@ from ..bvalue.colours import COLOURS, colour_range
 from ..bvalue.ensemble import Ensemble
 from ..bvalue.events import describe
 from ..bvalue.maps import Values
+from ..bvalue.search import MARGIN
 from ..forecast.grid import Grid
 from ..language import tr
 from ..progress import Progress, silent
@@ -86,7 +87,7 @@ def b_value_report(
         tr("b-value map"),
         paragraph(ensemble.verdict()),
         section(tr("Summary"), facts(summary)),
-        section(tr("Notes"), bullets(notes)),
+        section(tr("Notes"), bullets([*notes, *ensemble.rule.remarks()])),
         section(tr("Maps"), median, side_by_side(spread, completeness)),
         section(tr("Magnitudes"), law),
         section(tr("Ranking of the partitions"), ranking),
@@ -167,12 +168,14 @@ def _ranking(ensemble: Ensemble) -> Html:
         cells, label = [len(nodes) for nodes in found.members], literal(tr("The ensemble"))
         axes.plot(cells, found.member_bic, "o", color=ORANGE, ms=4, mew=0, label=label)
     axes.axhline(0, color=INK, linewidth=1, label=literal(tr("A single b-value")))
+    label = literal(tr("Needed of the best"))
+    axes.axhline(-MARGIN, color=INK, linewidth=0.8, linestyle=":", label=label)
     axes.xaxis.set_major_locator(MaxNLocator(integer=True))
     axes.legend(frameon=False, fontsize=9, loc="upper left", bbox_to_anchor=(1, 1))
     return embed(
         figure,
         tr(
-            "A partition below the line beats a single b-value. The ensemble descends from the "
+            "A partition below the solid line beats a single b-value. The ensemble descends from the "
             "best random partitions, by moving, adding and removing nodes."
         ),
         tr("BIC against the number of cells"),

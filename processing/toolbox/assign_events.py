@@ -129,7 +129,10 @@ def _b_value_parameters() -> list[p.Parameter]:
         p.number(
             MC_CORRECTION,
             tr("b-values: completeness correction"),
-            tr("Added to the commonest magnitude. 0 suits a catalog cut where it is complete."),
+            tr(
+                "Added to the fullest bin, which lies below the true completeness. It is left out "
+                "where the catalog was cut at a magnitude at which it is complete."
+            ),
             CORRECTION,
             0,
             2,

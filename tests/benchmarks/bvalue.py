@@ -38,29 +38,32 @@ def speed():
         row(name, ensemble.complete.sum(), threads, *seconds, f"{peak_gb():.2f}", spread)
 
 
-def accuracy(rows, count=16):
+def accuracy(rows):
     def varying(seed):
         shape = list(fields.COMPLETENESS)[seed % 3]
         return fields.incomplete(seed, shape, blur=0.2 * (seed % 2), even=seed // 6 % 2)
 
-    header("catalog", "runs", "b varies", "both within 0.1", "median inside", "median outside")
+    counts = "runs", "a lower BIC", "b varies", "both within 0.1"
+    header("catalog", *counts, "median inside", "median outside")
     cases = (
-        ("anomaly", fields.anomaly, 0.75, {}),
-        ("one b", lambda seed: fields.anomaly(seed, 1.0), 1, {}),
-        ("one b, varying Mc", varying, 1, {}),
-        ("anomaly, MOVES=0", fields.anomaly, 0.75, {"moves": 0}),
+        ("anomaly", fields.anomaly, 0.75, 16, {}),
+        ("one b", lambda seed: fields.anomaly(seed, 1.0), 1, 16, {}),
+        ("one b, varying Mc", varying, 1, 16, {}),
+        ("anomaly, MOVES=0", fields.anomaly, 0.75, 16, {"moves": 0}),
+        ("one b, 500 events", lambda seed: fields.anomaly(seed, 1.0, 500), 1, 40, {}),
     )
-    for name, make, truth, options in [cases[int(number)] for number in rows] or cases:
+    for name, make, truth, count, options in [cases[int(number)] for number in rows] or cases:
         found = []
-        for seed in range(100, 100 + count):
+        for seed in range(200, 200 + count):
             catalog = make(seed)
             ensemble, xy = fit_ensemble(catalog, seed=seed, **options), catalog.hypocenters[:, :2]
             b, within = values_at(ensemble, xy).b, fields.inside(xy)
-            found.append((ensemble.varies, np.median(b[within]), np.median(b[~within])))
-        varies, inner, outer = np.array(found).T
+            wins = ensemble.search.best_bic < 0, ensemble.varies
+            found.append((*wins, np.median(b[within]), np.median(b[~within])))
+        lower, varies, inner, outer = np.array(found).T
         right = np.sum((np.abs(inner - truth) < 0.1) & (np.abs(outer - 1) < 0.1))
         ranges = (f"{b.min():.2f} to {b.max():.2f}" for b in (inner, outer))
-        row(name, count, int(varies.sum()), right, *ranges)
+        row(name, count, int(lower.sum()), int(varies.sum()), right, *ranges)
 
 
 if __name__ == "__main__":

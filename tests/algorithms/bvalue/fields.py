@@ -41,6 +41,15 @@ COMPLETENESS = {
 }
 
 
+def improving(seed, early=1.8, count=40_000):
+    """Ten years in which half of the events are detected at M `early`, then ten at M 1."""
+    random = np.random.default_rng(seed)
+    mags, days = 0.4 + random.exponential(1 / np.log(10), count), random.integers(7305, size=count)
+    seen = random.random(count) < ndtr((mags - np.where(days < 3653, early, 1.0)) / 0.15)
+    time = (np.datetime64("2000-01-01") + days).astype("datetime64[ms]")
+    return catalog_of(fractal(random, count), mags.round(1), time=time).take(seen)
+
+
 def incomplete(seed, shape, blur, count=8000, b=1.0, even=False):
     """Half of the events are detected at the magnitude that `shape` names, over a width `blur`.
 

@@ -38,6 +38,37 @@ def test_one_b_value_stays_one():
     assert not values.iqr.any()
 
 
+def test_a_narrow_win_is_no_anomaly():
+    fits = [
+        fit_ensemble(fields.anomaly(seed, 1.0, 200), min_events=10, **TINY) for seed in range(20)
+    ]
+    narrow = [fit for fit in fits if -3 < fit.search.best_bic < 0]
+    assert narrow and not any(fit.varies for fit in narrow)
+
+
+@pytest.mark.parametrize("cut, finer, mc", [(2.45, 1, 2.5), (2.47, 1, 2.6), (2.5, 0.15, 2.6)])
+def test_a_bin_that_the_cut_leaves_part_of_is_not_complete(cut, finer, mc):
+    random = np.random.default_rng(0)
+    for _ in range(10):
+        mags = 2 + random.exponential(1 / np.log(10), 6000)
+        mags = np.where(random.random(6000) < finer, mags.round(2), mags.round(1))
+        mags = mags[mags >= cut]
+        ensemble = fit_ensemble(
+            fields.catalog_of(fields.fractal(random, len(mags)), mags), max_cells=1
+        )
+        assert ensemble.mc == mc and "no correction" in ensemble.summary()
+
+
+def test_completeness_that_changes_with_time_is_warned_of_with_advice_that_works():
+    catalog = fields.improving(0, count=120_000)
+    biased = fit_ensemble(catalog, max_cells=1)
+    assert biased.b < 0.92 and "from 2000-01-" in biased.notes[0]
+    least = float(biased.notes[0].split()[-2])
+    for steady in (catalog.take(catalog.mag > least - 0.05), fields.improving(0, early=1.0)):
+        ensemble = fit_ensemble(steady, max_cells=1)
+        assert ensemble.b == pytest.approx(1, abs=0.06) and "time" not in str(ensemble.notes)
+
+
 @pytest.mark.parametrize("shape", fields.COMPLETENESS)
 @pytest.mark.parametrize("blur", [0, 0.2])
 def test_varying_completeness_is_no_anomaly(shape, blur):
