@@ -18,6 +18,7 @@ MIN_EVENTS = 50
 
 _BIN = 0.1
 _STEPS = (0.1, 0.05, 0.01, 0.001)
+_COARSE = (1.0, 0.5, 0.25, 0.2)
 _NOISE = 1e-5
 """More than the error of a magnitude that was stored as a 32-bit float."""
 _STAND_INS = (0, -1, -2, -3, -4, -5, -6, -7, -8, -9, -9.9, -9.99, -10, 9, 9.9, 9.99)
@@ -116,6 +117,11 @@ def detect_binning(mags: np.ndarray) -> Binning:
         offset = round(float((values[counts.argmax()] + gap / 2) % gap - gap / 2), 5) + 0.0
         if (gap, offset) != (_BIN, 0) and share_on(gap, offset, min(gap / 8, 0.012)) > 0.99:
             return Binning(gap, offset)
+
+    # Coarse steps leave too few common values for that. Twenty events rule out chance.
+    for step in _COARSE:
+        if len(mags) >= 20 and share_on(step) > 0.99:
+            return Binning(step)
 
     tenths = share_on(_BIN)
     step = next((step for step in _STEPS if share_on(step) == 1), 0.0)

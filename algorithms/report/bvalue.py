@@ -175,8 +175,8 @@ def _ranking(ensemble: Ensemble) -> Html:
     return embed(
         figure,
         tr(
-            "A partition below the solid line beats a single b-value. The ensemble descends from the "
-            "best random partitions, by moving, adding and removing nodes."
+            "A partition below the solid line beats a single b-value. The ensemble descends from "
+            "the best random partitions, by moving, adding and removing nodes."
         ),
         tr("BIC against the number of cells"),
     )

@@ -80,6 +80,14 @@ def test_any_rounding_is_detected_and_leaves_b_as_it_is(mags, binning):
     assert estimate(mags).b == pytest.approx(1, abs=0.025)
 
 
+@pytest.mark.parametrize("step, b", [(0.5, 1.6), (1, 1)])
+def test_coarse_steps_are_detected_from_few_values(step, b):
+    mags = 2 + step * np.floor((EXACT - 0.7) / b / step)
+    assert detect_binning(mags) == Binning(step)
+    found = estimate(mags)
+    assert found.b == pytest.approx(b, abs=3 * found.error)
+
+
 def test_tenths_converted_from_another_scale_keep_their_own_bins():
     mags = np.round(0.853 * TENTHS + 0.4, 2)
     assert detect_binning(mags).width == pytest.approx(0.0853, abs=5e-4)
