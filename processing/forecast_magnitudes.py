@@ -41,7 +41,7 @@ def has_b_raster(job: Job) -> bool:
 
 
 def read_local_b(job: Job, training: Catalog, volume: Volume, grids: list[Grid]) -> list[LocalB]:
-    """Return `B_RASTER` on each grid, with `B_VALUE` in its gaps. The log tells of the first."""
+    """Return `B_RASTER` on each grid, with its gaps filled. The log tells of the first."""
     single, progress = job.number(B_VALUE), job.step(tr("Reading the b-values"), 0.05)
     events = training.take(volume.contains(training.hypocenters))
     try:
@@ -57,13 +57,16 @@ def read_local_b(job: Job, training: Catalog, volume: Volume, grids: list[Grid])
 
     job.inform(tr("The b-values are from {band}.").format(band=band.label))
     gaps, bare = counts[0] - np.isfinite(maps[0]).sum(), np.isnan(at_events).sum()
-    (job.warn if bare > len(events) / 10 else job.inform)(
+    filling = local_b.gap_b_value(at_events, single)
+    (job.warn if bare > local_b.FEW_BARE * len(events) else job.inform)(
         tr(
             "The raster has no b-value for {gaps:,} of the {cells:,} cells, and for {bare:,} of "
             "the {events:,} training events. There, b is {single:g}."
-        ).format(gaps=gaps, cells=counts[0], bare=bare, events=len(events), single=single)
+        ).format(
+            gaps=gaps, cells=counts[0], bare=bare, events=len(events), single=round(filling, 3)
+        )
     )
-    at_events = np.nan_to_num(at_events, nan=single)
+    at_events = np.nan_to_num(at_events, nan=filling)
     least, reference = job.number(MIN_MAG), import_values.number(job, REFERENCE_MAG)
     if reference is None:
         reference = local_b.reference_magnitude(events, at_events)
@@ -75,7 +78,7 @@ def read_local_b(job: Job, training: Catalog, volume: Volume, grids: list[Grid])
     )
     for doubt in local_b.doubts(at_events, single, least - reference):
         job.warn(doubt)
-    return [LocalB(grid, np.nan_to_num(b, nan=single), reference) for grid, b in zip(grids, maps)]
+    return [LocalB(grid, np.nan_to_num(b, nan=filling), reference) for grid, b in zip(grids, maps)]
 
 
 def _law_parameters() -> list[p.Parameter]:
@@ -105,7 +108,10 @@ def _law_parameters() -> list[p.Parameter]:
         p.number(
             B_VALUE,
             tr("b-value of the whole region"),
-            tr("Of the Gutenberg-Richter law. It also fills the gaps of a b-value raster."),
+            tr(
+                "Of the Gutenberg-Richter law. It also fills the gaps of a b-value raster that "
+                "misses over a tenth of the training events."
+            ),
             1,
             LEAST_B,
             MOST_B,

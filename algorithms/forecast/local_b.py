@@ -21,6 +21,8 @@ from .grid import Grid, in_batches
 from .volume import Volume
 
 LEAST_B, MOST_B = 0.1, 5.0
+FEW_BARE = 0.1
+"""The share of the training events at which a raster of the whole region may have no value."""
 _DIFFERENT = 0.15
 _FAR_MAGNITUDES = 4.0
 
@@ -119,6 +121,21 @@ def check_b_values(b: np.ndarray, single_b: float) -> None:
         )
 
 
+def gap_b_value(b_at_events: np.ndarray, single_b: float) -> float:
+    """Return the b-value for a raster's gaps: its own average, if it covers nearly all events.
+
+    Only differences of b move events. Any other value would print the raster's outline on the
+    forecast, even where the raster shows that b does not vary.
+    """
+    bare = np.isnan(b_at_events)
+    return single_b if bare.mean() > FEW_BARE else _pooled(b_at_events[~bare])
+
+
+def _pooled(b: np.ndarray) -> float:
+    """Return the b-value of all events together, from that at each."""
+    return float(1 / np.mean(1 / b))
+
+
 def reference_magnitude(events: Catalog, b: np.ndarray) -> float:
     """Return the magnitude from which a complete catalog would give the map that `events` give.
 
@@ -142,7 +159,7 @@ def reference_magnitude(events: Catalog, b: np.ndarray) -> float:
 def doubts(b_at_events: np.ndarray, single_b: float, reach: float) -> list[str]:
     """Return warnings for a forecast that starts `reach` above its reference magnitude."""
     found = []
-    pooled = 1 / np.mean(1 / b_at_events)
+    pooled = _pooled(b_at_events)
     if abs(pooled - single_b) > _DIFFERENT:
         found.append(
             tr(

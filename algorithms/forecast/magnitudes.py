@@ -6,6 +6,7 @@ from typing import Callable
 
 import numpy as np
 
+from ..bvalue.estimate import without_placeholders
 from ..catalog.catalog import Catalog
 from ..errors import FaultNetError
 from ..language import tr
@@ -76,7 +77,8 @@ def yearly_rate(
     times = training.time[~np.isnat(training.time)]
     span = float((times.max() - times.min()) / _YEAR) if len(times) else 0.0
     within = volume.contains(training.in_frame(volume.frame).hypocenters)
-    events = training.take(within & np.isfinite(training.mag) & ~np.isnat(training.time))
+    known = np.isfinite(without_placeholders(training.mag))
+    events = training.take(within & known & ~np.isnat(training.time))
     if not span or not len(events):
         raise FaultNetError(
             tr(

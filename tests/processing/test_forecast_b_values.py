@@ -108,6 +108,14 @@ def test_a_raster_of_the_single_b_value_changes_nothing(inputs, tmp_path):
     np.testing.assert_allclose(np.loadtxt(local["CSEP"]), np.loadtxt(plain["CSEP"]), rtol=1e-6)
 
 
+def test_a_flat_raster_with_gaps_away_from_the_events_changes_nothing(inputs, tmp_path):
+    source, log = raster(tmp_path / "b.tif", [0.875], (-117.3, 0.6, 0, 35.25, 0, -0.5)), Log()
+    local = run("forecastmap", log, B_RASTER=source, **inputs)
+    plain = run("forecastmap", **inputs)
+    np.testing.assert_allclose(band(local["OUTPUT"]), band(plain["OUTPUT"]), rtol=1e-6)
+    assert "no b-value for 0 " not in log.text and "There, b is 0.875" in log.text
+
+
 @pytest.mark.parametrize(
     "options",
     [

@@ -37,6 +37,15 @@ def test_the_rate_is_recovered_below_within_and_above_the_catalog(min_mag):
     assert rate(TEN_YEARS, min_mag)[0] == pytest.approx(2000 * 10 ** (1.95 - min_mag), rel=0.2)
 
 
+@pytest.mark.parametrize("stand_in, min_mag", [(0, 0.95), (9.9, 4.95)])
+def test_magnitudes_that_stand_for_unknown_are_not_counted(stand_in, min_mag):
+    marked, blank = (
+        replace(TEN_YEARS, mag=np.where(np.arange(COUNT) % 3, TEN_YEARS.mag, value))
+        for value in (stand_in, np.nan)
+    )
+    assert rate(marked, min_mag) == rate(blank, min_mag)
+
+
 def test_doubtful_rates_are_flagged_and_impossible_ones_refused():
     assert not rate(TEN_YEARS, 2.95)[1]
     assert "extrapolated" in rate(TEN_YEARS, 6.95)[1]
