@@ -34,7 +34,7 @@ class Points:
     pile: int
     """The most points at one place. Lighter spheres measure only how they were jittered."""
     stack: int
-    """The most points at one epicenter."""
+    """The points at one epicenter, for the tallest stacks that hold 1% of all."""
     lightest: int
     """The least mass that is above `pile` and typically holds `LIGHTEST` distinct places."""
     notes: list[str]
@@ -74,7 +74,7 @@ def mass_points(
     errors[copies] = _location_errors(used.covariance[rows[copies]], rng)
     xyz += errors
     piles = np.bincount(place[rows[~errors[:, :2].any(axis=1)]], minlength=len(places))
-    pile, stack = int(piles.max()), int(np.bincount(_distinct(places[:, :2])[1], piles).max())
+    pile, stack = int(piles.max()), _tall_stack(places, piles)
     lightest = max(pile + 1, round(LIGHTEST * np.average(piles, weights=piles)))
 
     if len(copies) or not np.isclose(unit, 1):
@@ -108,6 +108,12 @@ def _distinct(located: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     place = np.empty(len(order), int)
     place[order] = np.cumsum(new) - 1
     return located[order[new]], place
+
+
+def _tall_stack(places: np.ndarray, piles: np.ndarray) -> int:
+    """Return `Points.stack`. A large catalog has a few tall stacks by chance, which do no harm."""
+    stacks = np.sort(np.bincount(_distinct(places[:, :2])[1], piles))
+    return int(stacks[np.searchsorted(np.cumsum(stacks), 0.99 * stacks.sum())])
 
 
 def _equal_shares(

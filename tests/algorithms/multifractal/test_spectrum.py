@@ -87,6 +87,11 @@ def test_a_range_that_starts_within_a_pile_is_doubted(depths, doubt):
     assert doubt in " ".join(doubts(spectrum))
 
 
+def test_one_stack_in_a_large_catalog_is_passed_over():
+    points = np.vstack([uniform(3, 5000, 0), np.linspace([0, 0, 15], [0, 0, 25], 20)])
+    assert mass_points(Catalog(points), False, False, 0).stack == 1
+
+
 def test_a_grid_across_the_antimeridian_is_spread_within_its_step():
     rng = np.random.default_rng(2)  # About this centre, 180° and -180° are projected apart.
     lonlat = rng.uniform([179.75, -20.05], [180.25, -19.55], (1000, 2)).round(1)
