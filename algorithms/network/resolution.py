@@ -17,6 +17,8 @@ _LEAST_SHARING = 4
 """Fewer events may have one depth by chance."""
 _FINEST = 1e-6
 """Of the catalog's size. A thinner kernel would lose its thickness to rounding."""
+_SAME = 1e-9
+"""Of the catalog's size. Closer epicenters are one, such as those at longitudes 180° and −180°."""
 
 
 def variance_floor(points: np.ndarray) -> np.ndarray:
@@ -30,7 +32,8 @@ def variance_floor(points: np.ndarray) -> np.ndarray:
     step = np.zeros((len(points), 2))
     if len(epicenters) > 1:
         spacing = cKDTree(epicenters, balanced_tree=False).query(epicenters, 2)[0][:, 1]
-        step[:, 0] = np.quantile(spacing, _CLOSEST)
+        spacing = spacing[spacing > _SAME * size]
+        step[:, 0] = np.quantile(spacing, _CLOSEST) if len(spacing) else 0
     step[:, 1] = _depth_step(depths, points[:, 2])
     return np.maximum(_SIGMA_PER_STEP * step, _FINEST * size) ** 2
 
