@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Callable
 
@@ -16,6 +17,7 @@ from qgis.core import (
     QgsProcessingException,
     QgsProcessingLayerPostProcessorInterface,
     QgsProxyFeatureSink,
+    QgsWkbTypes,
 )
 from qgis.PyQt import sip
 from qgis.PyQt.QtXml import QDomDocument
@@ -99,6 +101,10 @@ class Outputs:
             formats.write_file(path, destination.table, table, features, transforms, writing)
             if driver == "GPKG" and table.style in self._styles:
                 store_style(path, self._qml(table, features, span(progress, 0.9, 1)))
+        if driver == "ESRI Shapefile" and table.wkb_type == QgsWkbTypes.Type.NoGeometry:
+            assert destination.path is not None  # A table is the .dbf alone.
+            dbf = destination.path.with_suffix(".dbf")
+            self._destinations[name] = replace(destination, path=dbf)
 
     def publish(self) -> dict[str, Any]:
         """Put every output in place, or none of the files. Return their paths and layer ids."""

@@ -13,7 +13,7 @@ from ...algorithms.language import tr
 from .stored_styles import copy_style
 
 _SIDE_ENDINGS = {
-    ".shp": (".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx"),
+    ".shp": (".shp", ".shx", ".prj", ".qpj", ".cpg", ".qix", ".sbn", ".sbx"),
     ".csv": (".csvt",),
     ".gml": (".gfs",),
 }

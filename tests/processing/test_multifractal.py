@@ -99,3 +99,11 @@ def test_too_few_events_and_a_cancel_write_nothing(tmp_path):
     path, log = saved(tmp_path, uniform(2, 400, 0)), Log(cancel_at="Covering")
     assert "Cancelled" in refusal("multifractal", log, INPUT=path, OUTPUT=output)
     assert list(tmp_path.iterdir()) == [path]
+
+
+def test_a_table_that_replaces_a_shapefile_is_its_dbf(tmp_path):
+    path = tmp_path / "out.shp"
+    run("synthetic", FAULTS=1, OUTPUT=path)
+    result = run("multifractal", INPUT=saved(tmp_path, uniform(1, 500, 0)), REPEATS=2, OUTPUT=path)
+    assert [row["q"] for row in rows(result["OUTPUT"])] == Q.tolist()
+    assert sorted(file.suffix for file in tmp_path.glob("out.*")) == [".cpg", ".dbf"]
