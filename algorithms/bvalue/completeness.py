@@ -42,7 +42,7 @@ class Rule:
     def remarks(self) -> list[str]:
         if not self.sharp:
             return []
-        return [tr("The catalog is cut where it is complete, so its Mc gets no correction.")]
+        return [tr("The catalog seems cut where it is complete, so its Mc gets no correction.")]
 
 
 def catalog_rule(mags: np.ndarray, binning: Binning, correction: float) -> tuple[Rule, int]:

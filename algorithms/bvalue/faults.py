@@ -91,7 +91,8 @@ def fault_b_values(
             ).format(least=min_events, most=most)
         )
     together = estimate_from(float(binning.magnitude(floor)), pooled, binning, min_events)
-    return FaultBValues(*values.T, together, binning, rule, warnings)
+    mc, b, error, count = values.T
+    return FaultBValues(mc, b, error, count, together, binning, rule, warnings)
 
 
 def _first_complete(bins: np.ndarray, rule: Rule, floor: int) -> int:

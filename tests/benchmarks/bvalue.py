@@ -1,4 +1,7 @@
-"""The b-value map: its time on 50,000 real events. With `accuracy [rows]`, synthetic tests."""
+"""The b-value map: its time on 50,000 real events.
+
+With `accuracy [rows]` or `faults`, synthetic tests.
+"""
 
 import os
 import sys
@@ -10,6 +13,8 @@ import numpy as np
 from _common import header, peak_gb, row, southern_california
 
 from faultnet.algorithms.bvalue.ensemble import fit_ensemble
+from faultnet.algorithms.bvalue.estimate import estimate
+from faultnet.algorithms.bvalue.faults import fault_b_values
 from faultnet.algorithms.bvalue.maps import mapped_region, usual_reach_km, values_at, values_on
 from faultnet.algorithms.forecast.grid import Grid, round_cell_km
 
@@ -66,8 +71,22 @@ def accuracy(rows):
         row(name, count, int(lower.sum()), int(varies.sum()), right, *ranges)
 
 
+def faults():
+    header("events a fault", "Mc", "faults with a b", "mean b", "within 2 errors")
+    for events in (110, 300, 1000):
+        ids, catalog, assigned = fields.small_faults(1000, events, seed=200)
+        ours = fault_b_values(ids, catalog, assigned)
+        alone = np.array([(e.b, e.error) for e in map(estimate, np.split(catalog.mag, 1000))]).T
+        for name, (b, error) in (("as here", (ours.b, ours.error)), ("each alone", alone)):
+            known = np.isfinite(b)
+            covered = np.mean((np.abs(b - 1) < 2 * error)[known])
+            row(events, name, known.sum(), f"{b[known].mean():.3f}", f"{covered:.0%}")
+
+
 if __name__ == "__main__":
     if sys.argv[1:2] == ["accuracy"]:
         accuracy(sys.argv[2:])
+    elif sys.argv[1:2] == ["faults"]:
+        faults()
     else:
         speed()

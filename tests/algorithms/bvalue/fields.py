@@ -62,3 +62,12 @@ def incomplete(seed, shape, blur, count=8000, b=1.0, even=False):
     mags = (half if even else 1.0) - 0.05 - 3 * blur + random.exponential(scale)
     seen = random.random(len(xy)) < ndtr((mags - half + 0.05) / max(blur, 1e-9))
     return catalog_of(xy[seen][:count], mags[seen][:count].round(1))
+
+
+def small_faults(count, events, seed=0):
+    """Return faults that all have b = 1, and on which detection fades about M 1.2."""
+    rng = np.random.default_rng(seed)
+    mag = rng.exponential(1 / np.log(10), 20 * count * events)
+    mag = np.round(mag[rng.random(len(mag)) < ndtr((mag - 1.2) / 0.2)], 1)[: count * events]
+    ids = np.arange(1, count + 1)
+    return ids, Catalog(np.zeros((len(mag), 3)), mag=mag), np.repeat(ids, events)

@@ -1,6 +1,5 @@
 import numpy as np
 import pytest
-from scipy.special import ndtr
 
 from faultnet.algorithms.bvalue.faults import fault_b_values
 from faultnet.algorithms.catalog.catalog import Catalog
@@ -8,17 +7,8 @@ from faultnet.algorithms.catalog.catalog import Catalog
 from . import fields
 
 
-def small_faults(count, events):
-    """Return faults that all have b = 1, and on which detection fades about M 1.2."""
-    rng = np.random.default_rng(0)
-    mag = rng.exponential(1 / np.log(10), 20 * count * events)
-    mag = np.round(mag[rng.random(len(mag)) < ndtr((mag - 1.2) / 0.2)], 1)[: count * events]
-    ids = np.arange(1, count + 1)
-    return ids, Catalog(np.zeros((len(mag), 3)), mag=mag), np.repeat(ids, events)
-
-
 def test_small_faults_have_little_bias_and_honest_errors():
-    found = fault_b_values(*small_faults(1000, 110))
+    found = fault_b_values(*fields.small_faults(1000, 110))
     known = np.isfinite(found.b)
     assert found.mc[known].min() == found.together.mc
     assert found.b[known].mean() == pytest.approx(1, abs=0.03)
@@ -34,7 +24,7 @@ def test_a_catalog_cut_where_it_is_complete_loses_no_events():
 
 
 def test_a_fault_that_is_clearly_better_recorded_gets_a_lower_mc():
-    ids, catalog, assigned = small_faults(20, 1000)
+    ids, catalog, assigned = fields.small_faults(20, 1000)
     catalog.mag[assigned == 1] -= 1
     found = fault_b_values(ids, catalog, assigned)
     assert found.mc[0] == pytest.approx(found.together.mc - 1, abs=0.11)
@@ -47,7 +37,7 @@ def test_completeness_that_changes_with_time_is_warned_of():
 
 
 def test_faults_without_events_have_no_value():
-    ids, catalog, assigned = small_faults(2, 500)
+    ids, catalog, assigned = fields.small_faults(2, 500)
     assert np.isfinite(fault_b_values(np.array([7, 2]), catalog, assigned).b).tolist() == [0, 1]
     found = fault_b_values(ids, catalog, 0 * assigned)
     assert np.isnan(found.count).all() and "No fault has a b-value" in found.warnings[0]
