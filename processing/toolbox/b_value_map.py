@@ -89,7 +89,7 @@ class BValueMap(Algorithm):
 
     def perform(self, job: Job) -> Results:
         check_raster_name(job, p.OUTPUT)
-        given = job.catalog()
+        given = job.catalog(ignore_depths=True)
         events, notes = with_magnitudes(given.catalog)
         reach_km = job.number(REACH_KM) or usual_reach_km(events)
         region, strays = mapped_region(events, reach_km)

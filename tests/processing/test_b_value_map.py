@@ -85,6 +85,13 @@ def test_what_is_left_out_is_counted(tmp_path):
     assert result["MC"] == 2 and max(bands(result["OUTPUT"]).shape) < 60
 
 
+def test_events_need_no_depth(tmp_path):
+    expected = run("bvaluemap", INPUT=table(tmp_path), **QUICK)
+    rows = [(*place, mag) for place, mag in zip(XY.tolist(), MAGS)]
+    result = run("bvaluemap", INPUT=write_csv(tmp_path / "a.csv", "x_km,y_km,mag", rows), **QUICK)
+    assert (bands(result["OUTPUT"]) == bands(expected["OUTPUT"])).all()
+
+
 def test_the_step_can_be_given(tmp_path):
     path = table(tmp_path, mags=MAGS + 0.003 * (XY[:, 0] > 50))
     assert run("bvaluemap", INPUT=path, MAG_STEP=0.3, **QUICK)["BIN_WIDTH"] == 0.3
