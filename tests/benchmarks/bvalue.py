@@ -59,7 +59,7 @@ def accuracy(rows):
     )
     for name, make, truth, count, options in [cases[int(number)] for number in rows] or cases:
         found = []
-        for seed in range(200, 200 + count):
+        for seed in range(7000, 7000 + count):
             catalog = make(seed)
             ensemble, xy = fit_ensemble(catalog, seed=seed, **options), catalog.hypocenters[:, :2]
             b, within = values_at(ensemble, xy).b, fields.inside(xy)
