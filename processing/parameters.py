@@ -19,11 +19,13 @@ from qgis.core import (
 )
 from qgis.core import QgsProcessingParameterDefinition as Parameter
 
+from ..algorithms.bvalue.estimate import CORRECTION
 from ..algorithms.language import tr
 
 INPUT, NETWORK, SEED, THREADS, CRS = "INPUT", "NETWORK", "SEED", "THREADS", "CRS"
 OUTPUT, TRACES, EVENTS, REPORT = "OUTPUT", "TRACES", "EVENTS", "REPORT"
 SCHEDULER, USE_WEIGHTS, MAG_EXPONENT = "SCHEDULER", "USE_WEIGHTS", "MAG_EXPONENT"
+MC_CORRECTION = "MC_CORRECTION"
 
 POINTS = QgsProcessing.SourceType.TypeVectorPoint
 LINES = QgsProcessing.SourceType.TypeVectorLine
@@ -90,6 +92,14 @@ def layer_output(name: str, label: str, help: str, kind: Any) -> Parameter:
 
 def seed() -> Parameter:
     return integer(SEED, tr("Random seed"), tr("The same seed gives the same result."), 0)
+
+
+def mc_correction(label: str) -> Parameter:
+    help = tr(
+        "Added to the fullest bin, which lies below the true completeness. It is left out where "
+        "the catalog was cut at a magnitude at which it is complete."
+    )
+    return number(MC_CORRECTION, label, help, CORRECTION, 0, 2)
 
 
 def threads() -> Parameter:

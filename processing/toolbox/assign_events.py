@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from qgis.core import QgsProcessingParameterFeatureSink
 
-from ...algorithms.bvalue.estimate import CORRECTION, MIN_EVENTS
+from ...algorithms.bvalue.estimate import MIN_EVENTS
 from ...algorithms.bvalue.faults import fault_b_values
 from ...algorithms.catalog.catalog import Catalog
 from ...algorithms.language import tr
@@ -19,7 +19,7 @@ from ..job import Job
 from ..network_layer import extended_network_table
 from ..table import Style
 
-B_VALUES, LEAST, MC_CORRECTION, MAG_STEP = "B_VALUES", "MIN_EVENTS", "MC_CORRECTION", "MAG_STEP"
+B_VALUES, LEAST, MAG_STEP = "B_VALUES", "MIN_EVENTS", "MAG_STEP"
 
 
 class AssignEvents(Algorithm):
@@ -97,7 +97,7 @@ def _write_b_values(job: Job, network: Network, catalog: Catalog, assigned: np.n
         catalog,
         assigned,
         min_events=job.integer(LEAST),
-        correction=job.number(MC_CORRECTION),
+        correction=job.number(p.MC_CORRECTION),
         step=job.number(MAG_STEP),
         progress=job.step(tr("Estimating b-values"), 0.05),
     )
@@ -126,17 +126,7 @@ def _b_value_parameters() -> list[p.Parameter]:
             MIN_EVENTS,
             10,
         ),
-        p.number(
-            MC_CORRECTION,
-            tr("b-values: completeness correction"),
-            tr(
-                "Added to the fullest bin, which lies below the true completeness. It is left out "
-                "where the catalog was cut at a magnitude at which it is complete."
-            ),
-            CORRECTION,
-            0,
-            2,
-        ),
+        p.mc_correction(tr("b-values: completeness correction")),
         p.number(
             MAG_STEP,
             tr("b-values: rounding of magnitudes (0 = detect)"),

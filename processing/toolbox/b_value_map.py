@@ -19,7 +19,7 @@ from ..raster import check_raster_name, raster_grid, raster_output, write_raster
 from ..table import Style
 
 PARTITIONS, MAX_CELLS, ENSEMBLE, MOVES = "PARTITIONS", "MAX_CELLS", "ENSEMBLE", "MOVES"
-MAG_STEP, MC_CORRECTION, MIN_EVENTS = "MAG_STEP", "MC_CORRECTION", "MIN_EVENTS"
+MAG_STEP, MIN_EVENTS = "MAG_STEP", "MIN_EVENTS"
 CELL_KM, REACH_KM = "CELL_KM", "REACH_KM"
 
 _CELLS_ACROSS = 600
@@ -109,7 +109,7 @@ class BValueMap(Algorithm):
             moves=job.integer(MOVES),
             min_events=job.integer(MIN_EVENTS),
             step=job.number(MAG_STEP) or None,
-            correction=job.number(MC_CORRECTION),
+            correction=job.number(p.MC_CORRECTION),
             seed=job.integer(p.SEED),
             executor=job.executor(),
             progress=job.step(tr("Ranking partitions"), 0.85),
@@ -151,14 +151,10 @@ def _magnitude_parameters() -> list[p.Parameter]:
         "What the magnitudes are rounded to. Finer steps than 0.1 are gathered in bins of about "
         "0.1. The log tells what was detected."
     )
-    correction = tr(
-        "Added to the fullest bin, which lies below the true completeness. It is left out where "
-        "the catalog was cut at a magnitude at which it is complete."
-    )
     least = tr("A cell with fewer takes the b-value of the whole catalog.")
     return [
         p.number(MAG_STEP, tr("Magnitude step (0 = detect)"), step, 0, 0, 1),
-        p.number(MC_CORRECTION, tr("Correction of Mc"), correction, estimate.CORRECTION, 0, 2),
+        p.mc_correction(tr("Correction of Mc")),
         p.integer(
             MIN_EVENTS, tr("Least complete events in a cell"), least, estimate.MIN_EVENTS, 10
         ),
