@@ -9,7 +9,7 @@ import numpy as np
 from ..errors import FaultNetError
 from ..language import tr
 from .curves import Curves
-from .points import LIGHTEST, Points, mass_text
+from .points import LIGHTEST, Points, readable
 
 _LEAST_MASSES = 5
 
@@ -65,7 +65,7 @@ def usable_masses(curves: Curves, points: Points, limits: Limits) -> slice:
                 "A mass of {pile} lies at one position, and too few spheres are heavy enough to "
                 "hold many positions. Leave out placeholder locations, or set the smallest mass "
                 "(MIN_MASS)."
-            ).format(pile=mass_text(points.pile * points.weight))
+            ).format(pile=readable(points.pile * points.weight))
         )
     message = tr(
         "The range that was set holds {count} of the measured masses, and a slope needs "
@@ -74,12 +74,12 @@ def usable_masses(curves: Curves, points: Points, limits: Limits) -> slice:
     ).format(
         count=len(inside),
         least=_LEAST_MASSES,
-        light=mass_text(mass[0]),
-        heavy=mass_text(mass[-1]),
+        light=readable(mass[0]),
+        heavy=readable(mass[-1]),
         small=radius_km.min(),
         large=radius_km.max(),
     )
     if automatic:
         start = tr("With no lower end set, it starts at mass {mass}, which is {radius:.3g} km.")
-        message += " " + start.format(mass=mass_text(mass[above][0]), radius=radius_km[above][0])
+        message += " " + start.format(mass=readable(mass[above][0]), radius=radius_km[above][0])
     raise FaultNetError(message)

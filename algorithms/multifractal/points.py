@@ -41,8 +41,8 @@ class Points:
     warnings: list[str]
 
 
-def mass_text(mass: float) -> str:
-    """Return a mass for a message. Weights may be shares of 1, or seismic moments."""
+def readable(mass: float) -> str:
+    """Return a mass or a radius for a message. Weights may be shares of 1, or seismic moments."""
     return grouped(f"{mass:,.0f}") if 100 <= mass < 1e7 else f"{mass:.3g}"
 
 
@@ -53,7 +53,7 @@ def mass_points(
     used, notes = select(catalog, use_weights)
     # `select` scales the weights, and masses are to be in the catalog's own.
     used = catalog.take(catalog.weight > 0) if use_weights else used
-    # Longitudes of 180° and -180° are projected a hair apart, which would pass for the step.
+    # Longitudes of 180° and -180° are projected a hair apart, but are one place.
     located = np.round(used.hypocenters, 10) * [1, 1, not epicenters]
     progress(0.1)
     places, place = _distinct(located)

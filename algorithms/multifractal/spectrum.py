@@ -14,7 +14,7 @@ from ..progress import Progress, silent, span
 from .curves import Curves, moment_curves
 from .dimensions import dimension, exponents
 from .limits import Limits, usable_masses
-from .points import Points, mass_points, mass_text
+from .points import Points, mass_points, readable
 from .ranges import scaling_ranges
 
 REPEATS = 30
@@ -124,13 +124,13 @@ def doubts(spectrum: Spectrum) -> list[str]:
             "A mass of {pile} lies at one position, so lighter spheres measure rounding, not "
             "seismicity. Raise the smallest mass (MIN_MASS)."
         )
-        warnings.append(warning.format(pile=mass_text(points.pile * points.weight)))
+        warnings.append(warning.format(pile=readable(points.pile * points.weight)))
     elif points.stack >= spectrum.curves.mass[lightest]:
         warning = tr(
             "A mass of {stack} lies below one epicenter. If that comes from rounding, lighter "
             "spheres measure the rounding, not seismicity: raise the smallest mass (MIN_MASS)."
         )
-        warnings.append(warning.format(stack=mass_text(points.stack * points.weight)))
+        warnings.append(warning.format(stack=readable(points.stack * points.weight)))
     main = spectrum.ranges[spectrum.main]
     if main.mass[1] < _DECADE * main.mass[0]:
         warning = tr(

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from ..language import grouped, tr
-from .points import LIGHTEST, mass_text
+from ..language import tr
+from .points import LIGHTEST, readable
 from .spectrum import ScalingRange, Spectrum
 
 
@@ -18,11 +18,11 @@ def radii(spectrum: Spectrum, each: ScalingRange) -> str:
 
 
 def masses(each: ScalingRange) -> str:
-    return "–".join(map(mass_text, each.mass))
+    return _between(*each.mass)
 
 
 def _between(*ends: float) -> str:
-    return grouped("–".join(f"{end:,.0f}" if end >= 100 else f"{end:.3g}" for end in ends))
+    return "–".join(map(readable, ends))
 
 
 def notes(spectrum: Spectrum) -> list[str]:
@@ -33,7 +33,7 @@ def notes(spectrum: Spectrum) -> list[str]:
             "Up to a mass of {pile} lies at one position, so the ranges start only at {mass}."
         )
         pile, start = points.pile * points.weight, spectrum.ranges[0].mass[0]
-        told.append(note.format(pile=mass_text(pile), mass=mass_text(start)))
+        told.append(note.format(pile=readable(pile), mass=readable(start)))
     if not spectrum.detected:
         note = tr("The spectrum is that of the range that was set: radii of {radii}.")
     elif len(spectrum.ranges) == 1:

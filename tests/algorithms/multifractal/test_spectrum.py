@@ -10,7 +10,7 @@ from faultnet.algorithms.catalog.frame import Frame
 from faultnet.algorithms.errors import Cancelled
 from faultnet.algorithms.multifractal import curves
 from faultnet.algorithms.multifractal.limits import Limits
-from faultnet.algorithms.multifractal.points import mass_points, mass_text
+from faultnet.algorithms.multifractal.points import mass_points, readable
 from faultnet.algorithms.multifractal.spectrum import doubts, multifractal, orders
 from faultnet.algorithms.multifractal.summary import notes
 from faultnet.tests.algorithms.multifractal.measures import (
@@ -122,7 +122,7 @@ def test_too_few_rows_of_many_are_explained():
 
 
 def test_masses_of_any_size_are_readable():
-    texts = [mass_text(mass) for mass in (0.00667, 12, 3553.2, 4.4822e15)]
+    texts = [readable(mass) for mass in (0.00667, 12, 3553.2, 4.4822e15)]
     assert texts == ["0.00667", "12", "3,553", "4.48e+15"]
 
 
